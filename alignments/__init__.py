@@ -1,0 +1,1 @@
+"""Word links: their files, symmetrising, scoring, and the aligner."""

@@ -1,0 +1,106 @@
+"""Word links as arrays."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+
+from corpora.kernels import Array
+from corpora.spans import ranges
+from corpora.vocabulary import offsets_of
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Links:
+    """The links of many sentence pairs. Index it for one pair's `(source, target)` positions.
+
+    Pair `n` has the links `offsets[n]` to `offsets[n + 1]`, in no particular order. Positions
+    count from 0 within their sentence. `weights` run from 0 to 1.
+    """
+
+    source: Array
+    target: Array
+    offsets: Array
+    weights: Array | None = None
+
+    def __post_init__(self) -> None:
+        for name, kind in (("source", np.int32), ("target", np.int32), ("offsets", np.int64)):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name), kind))
+        if self.weights is not None:
+            object.__setattr__(self, "weights", np.ascontiguousarray(self.weights, np.float32))
+        sizes = {len(self.source), len(self.target), int(self.offsets[-1])}
+        if len(sizes) > 1 or (self.weights is not None and len(self.weights) not in sizes):
+            raise ValueError("link arrays differ in length")
+
+    @classmethod
+    def from_pairs(cls, sentences: Iterable[Iterable[tuple[int, int]]]) -> "Links":
+        """Links from one list of `(source, target)` positions for each sentence pair."""
+        rows = [list(row) for row in sentences]
+        source, target = np.array([link for row in rows for link in row], np.int32).reshape(-1, 2).T
+        return cls(source, target, offsets_of([len(row) for row in rows]))
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __repr__(self) -> str:
+        return f"<Links: {len(self)} sentence pairs, {len(self.source)} links>"
+
+    @overload
+    def __getitem__(self, index: int) -> list[tuple[int, int]]: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Links": ...
+    def __getitem__(self, index: int | slice) -> "list[tuple[int, int]] | Links":
+        if isinstance(index, slice):
+            first, last, step = index.indices(len(self))
+            if step != 1:
+                return self.select(np.arange(first, last, step))
+            offsets = self.offsets[first : max(first, last) + 1]
+            return self._subset(slice(offsets[0], offsets[-1]), offsets - offsets[0])
+        number = range(len(self))[index]
+        own = slice(self.offsets[number], self.offsets[number + 1])
+        return sorted(zip(self.source[own].tolist(), self.target[own].tolist(), strict=True))
+
+    def _subset(self, which: Array | slice, offsets: Array) -> "Links":
+        weights = None if self.weights is None else self.weights[which]
+        return Links(self.source[which], self.target[which], offsets, weights)
+
+    def select(self, pairs: Array) -> "Links":
+        """The links of the given sentence pairs, in the given order."""
+        starts, ends = self.offsets[pairs], self.offsets[pairs + 1]
+        return self._subset(ranges(starts, ends), offsets_of(ends - starts))
+
+    def where(self, kept: Array) -> "Links":
+        """The links that a mask keeps."""
+        return self._subset(kept, offsets_of(kept)[self.offsets])
+
+    def transposed(self) -> "Links":
+        """The same links, with source and target swapped."""
+        return Links(self.target, self.source, self.offsets, self.weights)
+
+    def link_weights(self) -> Array:
+        """Each link's weight; 1 where none was given."""
+        return np.ones(len(self.source), np.float32) if self.weights is None else self.weights
+
+    def hard(self) -> "Links":
+        """Plain links: those of weighted links that are likely enough to count."""
+        if self.weights is None:
+            return self
+        likely = self.where(self.weights >= HARD_LINK_WEIGHT)
+        return Links(likely.source, likely.target, likely.offsets)
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Links"]) -> "Links":
+        """One `Links` from several."""
+        if len(parts) <= 1:
+            return parts[0] if parts else cls.from_pairs([])
+        weighted = any(part.weights is not None for part in parts)
+        return cls(
+            np.concatenate([part.source for part in parts]),
+            np.concatenate([part.target for part in parts]),
+            offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
+            np.concatenate([part.link_weights() for part in parts]) if weighted else None,
+        )
+
+
+HARD_LINK_WEIGHT = 0.4

@@ -1,0 +1,95 @@
+"""Streams of sentences, cut into batches that stay in step across files."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Generic, Protocol, Self, TypeVar
+
+from corpora.corpus import Corpus
+from corpora.errors import InputError, display_name
+
+BATCH_SENTENCES = 16_384
+"""Fixed, so that no result depends on the number of workers or on how a file is stored."""
+
+
+class Sliceable(Protocol):
+    """Anything with one entry for each sentence."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: slice, /) -> Self: ...
+
+
+Part = TypeVar("Part", bound=Sliceable)
+
+
+class Stream(Generic[Part]):
+    """Hands out a stream's sentences in any amounts."""
+
+    def __init__(self, parts: Iterable[Part], join: Callable[[Sequence[Part]], Part]) -> None:
+        self._parts = iter(parts)
+        self._join = join
+        self._rest: Part | None = None
+        self.taken = 0
+
+    def take(self, count: int) -> Part:
+        """The next `count` sentences; fewer only at the end."""
+        pieces = []
+        while count > 0:
+            part = self._rest if self._rest is not None else next(self._parts, None)
+            if part is None:
+                break
+            self._rest = part[count:] if len(part) > count else None
+            pieces.append(part if self._rest is None else part[:count])
+            count -= len(pieces[-1])
+            self.taken += len(pieces[-1])
+        return self._join(pieces)
+
+    def total(self) -> int:
+        """Read to the end, and count all sentences."""
+        while len(self.take(BATCH_SENTENCES)):
+            pass
+        return self.taken
+
+
+def rebatch(parts: Iterable[Corpus], size: int = BATCH_SENTENCES) -> Iterator[Corpus]:
+    """The same sentences in batches of `size`, each with a vocabulary of its own."""
+    stream = Stream(parts, Corpus.concatenate)
+    while len(batch := stream.take(size)):
+        yield batch.compact()
+
+
+def in_step(streams: Sequence[Iterable[Corpus]]) -> Iterator[list[Corpus]]:
+    """Batches of the same sentences from parallel corpora, which must be equally long."""
+    readers = [Stream(stream, Corpus.concatenate) for stream in streams]
+    paths: list[str | None] = [None] * len(readers)
+    while True:
+        batches = [reader.take(BATCH_SENTENCES) for reader in readers]
+        paths = [batch.path or path for batch, path in zip(batches, paths, strict=True)]
+        for number, batch in enumerate(batches):
+            if len(batch) != len(batches[0]):
+                longer = max(batch, batches[0], key=len)
+                line = longer.line_of(min(len(batch), len(batches[0])))
+                counts = readers[number].total(), readers[0].total()
+                raise _different_lengths((paths[number], paths[0]), counts, line)
+        if len(batches[0]) == 0:
+            return
+        yield batches
+
+
+def _different_lengths(
+    paths: tuple[str | None, str | None], counts: tuple[int, int], line: int | None
+) -> InputError:
+    longer = int(counts[1] > counts[0])
+    return InputError(
+        f"it has {counts[longer]:,} sentences, but {display_name(paths[1 - longer])} has "
+        f"{counts[1 - longer]:,}",
+        "Sentence N must be the same sentence in every file: restore the lost lines or remove "
+        "the extra ones ('projector check' shows where the files drift apart)",
+        paths[longer],
+        line,
+    )
+
+
+def check_parallel(first: Corpus, second: Corpus) -> None:
+    """Refuse two corpora that differ in their number of sentences."""
+    if len(first) != len(second):
+        line = max(first, second, key=len).line_of(min(len(first), len(second)))
+        raise _different_lengths((first.path, second.path), (len(first), len(second)), line)

@@ -1,0 +1,69 @@
+"""The one exception for input that cannot be used."""
+
+import difflib
+import importlib
+import os
+from collections.abc import Iterable
+from types import ModuleType
+from typing import Any
+
+FilePath = str | os.PathLike[str]
+
+
+class InputError(ValueError):
+    """A file or setting is wrong. The message gives the file, line, cause and remedy."""
+
+    def __init__(
+        self, cause: str, remedy: str, path: FilePath | None = None, line: int | None = None
+    ) -> None:
+        self.cause = cause
+        self.remedy = remedy
+        self.path = None if path is None else os.fspath(path)
+        self.line = None if line is None else int(line)
+        place = [] if self.path is None else [display_name(self.path)]
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        prefix = f"{', '.join(place)}: " if place else ""
+        super().__init__(f"{prefix}{cause}. {remedy}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Errors travel back from cluster workers.
+        return InputError, (self.cause, self.remedy, self.path, self.line)
+
+
+def display_name(path: FilePath | None) -> str:
+    """What messages call a file."""
+    if path is None:
+        return "the corpus"
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+def quoted(text: str, limit: int = 60) -> str:
+    """A piece of a user's file, short and safe to show on a terminal."""
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def suggest(name: str, choices: Iterable[str]) -> str:
+    """A remedy for an unknown name: the nearest right one, and all of them."""
+    known = list(choices)
+    nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.4)
+    hint = f"Did you mean {nearest[0]!r}? " if nearest else ""
+    return f"{hint}Choose from: {', '.join(known)}"
+
+
+def check_choice(what: str, name: str, choices: Iterable[str]) -> None:
+    """Refuse a name that is not among the choices."""
+    known = list(choices)
+    if name not in known:
+        raise InputError(f"there is no {what} {name!r}", suggest(name, known))
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs {module.split('.')[0]}, which is not installed",
+            f"Install the {extra!r} extra: run pip install '.[{extra}]' in tag-projector's folder",
+        ) from error

@@ -1,0 +1,98 @@
+"""Writes column files: token, tab, tag, and optionally how sure the tag is."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from corpora.corpus import Column, Corpus
+from corpora.formats.layout import DOCUMENT_MARK, EMPTY_MARK
+from corpora.formats.text import LINE_FEED, TAB
+from corpora.kernels import WORD_BYTES, Array, bare_kernel
+from corpora.options import WriteOptions
+from corpora.schemes import encode_tags
+from corpora.vocabulary import Vocabulary, copy_bytes, offsets_of
+
+_MARK = re.compile(rf"\\*({DOCUMENT_MARK}|{EMPTY_MARK})")
+_LINE_BREAKERS = str.maketrans("\t\n\r", "   ")
+
+
+@bare_kernel
+def _join_rows(
+    strings: Array,
+    bounds: Array,
+    cells: Array,
+    offsets: Array,
+    opens_document: Array,
+    marks: Array,
+    out: Array,
+) -> int:
+    """`cells[column, token]` and the two `marks` number the zero-ended `strings`."""
+    size = 0
+    for sentence in range(len(offsets) - 1):
+        if opens_document[sentence]:
+            size = copy_bytes(strings, bounds[marks[0]], bounds[marks[0] + 1] - 1, out, size)
+        if offsets[sentence] == offsets[sentence + 1]:
+            size = copy_bytes(strings, bounds[marks[1]], bounds[marks[1] + 1] - 1, out, size)
+        for position in range(offsets[sentence], offsets[sentence + 1]):
+            for column in range(len(cells)):
+                cell = cells[column, position]
+                size = copy_bytes(strings, bounds[cell], bounds[cell + 1], out, size)
+                out[size - 1] = TAB
+            out[size - 1] = LINE_FEED
+        out[size] = LINE_FEED
+        size += 1
+    return size
+
+
+def _safe(vocabulary: Vocabulary) -> Vocabulary:
+    """Words that cannot be taken for a mark, a separator or a line end."""
+    hazards = (DOCUMENT_MARK, EMPTY_MARK, "\t", "\n", "\r")
+    if not any(vocabulary.holds_text(hazard.encode()) for hazard in hazards):
+        return vocabulary
+    words = [word.translate(_LINE_BREAKERS) for word in vocabulary.words]
+    return Vocabulary.of([f"\\{word}" if _MARK.fullmatch(word) else word for word in words])
+
+
+def _confidence_column(corpus: Corpus) -> Column:
+    hundredths = np.rint(corpus.token_weights() * 100).astype(np.int32).clip(0, 100)
+    return Column(Vocabulary.of([f"{value / 100:.2f}" for value in range(101)]), hundredths)
+
+
+def render_columns(corpus: Corpus, options: WriteOptions) -> bytes:
+    """A batch as the lines of a column file. Extra columns stand between token and tag."""
+    columns = [Column(_safe(corpus.vocabulary), corpus.tokens)]
+    columns += [Column(_safe(extra.vocabulary), extra.ids) for extra in corpus.columns.values()]
+    columns.append(encode_tags(corpus, options.scheme))
+    tail = "\t_" * len(corpus.columns) + "\tO"
+    if options.confidence:
+        columns.append(_confidence_column(corpus))
+        tail += "\t1.00"
+    marks = Vocabulary.of([f"{DOCUMENT_MARK}{tail}\n\n", f"{EMPTY_MARK}{tail}\n"])
+
+    vocabularies = [*(column.vocabulary for column in columns), marks]
+    bases = offsets_of([len(vocabulary) for vocabulary in vocabularies])
+    sizes = np.concatenate([np.diff(vocabulary.offsets) for vocabulary in vocabularies])
+    strings = np.concatenate([*(v.data[: v.offsets[-1]] for v in vocabularies[:-1]), marks.data])
+    cells = np.empty((len(columns), len(corpus.tokens)), np.int32)
+    for number, column in enumerate(columns):
+        np.add(column.ids, np.int32(bases[number]), out=cells[number])
+    opens_document = np.zeros(len(corpus), bool)
+    opens_document[corpus.documents] = True
+    size = sizes.astype(np.int32).take(cells).sum() + len(corpus) * (len(marks.data) + 1)
+    out = np.empty(size + WORD_BYTES, np.uint8)
+    size = _join_rows(
+        strings,
+        offsets_of(sizes),
+        cells,
+        corpus.offsets,
+        opens_document,
+        bases[-2] + np.arange(2),
+        out,
+    )
+    return out[:size].tobytes()
+
+
+def write_columns(batches: Iterable[Corpus], options: WriteOptions) -> Iterator[bytes]:
+    """The bytes of a column file."""
+    return (render_columns(batch, options) for batch in batches)

@@ -1,0 +1,97 @@
+"""The kernel that splits the lines of a column file into fields."""
+
+from corpora.formats.text import LINE_FEED, SPACE, TAB
+from corpora.kernels import Array, bare_kernel
+
+
+@bare_kernel
+def _split_at_tabs(data: Array, start: int, end: int, slots: Array, fields: Array, row: int) -> int:
+    while data[start] == SPACE or data[start] == TAB:
+        start += 1
+    while data[end - 1] == SPACE or data[end - 1] == TAB:
+        end -= 1
+    count = 0
+    while start <= end:
+        stop = start
+        while stop < end and data[stop] != TAB:
+            stop += 1
+        following = stop + 1
+        while start < stop and data[start] == SPACE:
+            start += 1
+        while start < stop and data[stop - 1] == SPACE:
+            stop -= 1
+        if count < len(slots):
+            fields[slots[count], 0, row] = start
+            fields[slots[count], 1, row] = stop
+        count += 1
+        start = following
+    return count
+
+
+@bare_kernel
+def split_rows(
+    data: Array, blanks: Array, tabs: bool, slots: Array, fields: Array, widths: Array
+) -> None:
+    """Count each line's fields into `widths`; put column c's bounds in `fields[slots[c], :, line]`.
+
+    Runs of spaces and tabs separate fields. With `tabs`, a line that has a tab between two of its
+    fields is split at each tab and nowhere else.
+    """
+    row = count = start = line_start = 0
+    irregular = tab_inside = tab_pending = False
+    for blank in blanks:
+        byte = data[blank]
+        if byte != SPACE and byte != LINE_FEED and byte != TAB:
+            continue
+        if blank > start:
+            if count < len(slots):
+                fields[slots[count], 0, row] = start
+                fields[slots[count], 1, row] = blank
+            count += 1
+            tab_inside |= tab_pending
+        else:
+            irregular = True
+        start = blank + 1
+        if byte == LINE_FEED:
+            if tabs and tab_inside and irregular:
+                count = _split_at_tabs(data, line_start, blank, slots, fields, row)
+            widths[row] = count
+            row += 1
+            count = 0
+            line_start = start
+            irregular = tab_inside = tab_pending = False
+        else:
+            irregular |= byte == SPACE
+            tab_pending |= byte == TAB and count > 0
+
+
+@bare_kernel
+def group_rows(
+    widths: Array, marks: Array, rows: Array, offsets: Array, firsts: Array, documents: Array
+) -> tuple[int, int, int]:
+    """Gather lines into sentences. `marks` is 0 for a row, 1 for a line to skip, 2 for a document
+    mark and 3 for an empty sentence. Returns the numbers of rows, sentences and documents.
+    """
+    row_count = sentences = document_count = 0
+    inside = False
+    for line in range(len(widths)):
+        mark = marks[line]
+        if widths[line] > 0 and mark == 0:
+            if not inside:
+                offsets[sentences] = row_count
+                firsts[sentences] = line
+                sentences += 1
+                inside = True
+            rows[row_count] = line
+            row_count += 1
+            continue
+        inside = False
+        if mark == 2 and (document_count == 0 or documents[document_count - 1] != sentences):
+            documents[document_count] = sentences
+            document_count += 1
+        elif mark == 3:
+            offsets[sentences] = row_count
+            firsts[sentences] = line
+            sentences += 1
+    offsets[sentences] = row_count
+    return row_count, sentences, document_count

@@ -1,0 +1,190 @@
+"""Word types as bytes, and the kernel that turns pieces of a file into their ids."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from corpora.kernels import WORD_BYTES, Array, bare_kernel, load_word, store_word
+
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+_LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+
+
+def padded(data: bytes) -> Array:
+    """Bytes as an array that kernels may read a machine word at a time."""
+    array = np.zeros(len(data) + WORD_BYTES, np.uint8)
+    array[: len(data)] = np.frombuffer(data, np.uint8)
+    return array
+
+
+def word_key(word: str) -> str:
+    """The form by which models and databases know a word: its accents composed."""
+    return unicodedata.normalize("NFC", word)
+
+
+@bare_kernel
+def copy_bytes(source: Array, start: int, end: int, out: Array, position: int) -> int:
+    """Copy `source[start:end]`, overrunning by less than a word; return the new position."""
+    for offset in range(0, end - start, WORD_BYTES):
+        store_word(out, position + offset, load_word(source, start + offset))
+    return position + end - start
+
+
+@bare_kernel
+def _assign_ids(
+    data: Array, starts: Array, ends: Array, table: Array, ids: Array, firsts: Array
+) -> int:
+    """Open addressing. A slot holds a type's first eight bytes, then its length and id + 1.
+
+    Returns the number of types, or -1 if the table is too small.
+    """
+    mask = np.uint64(len(table) - 1)
+    types = 0
+    for piece in range(len(starts)):
+        start = np.int64(starts[piece])
+        length = ends[piece] - start
+        head = load_word(data, start) & _LOW_BYTES[min(length, 8)]
+        code = head * _MIX
+        offset = 8
+        while offset < length:
+            word = load_word(data, start + min(offset, length - 8))
+            code = ((code >> np.uint64(29)) ^ code ^ word) * _MIX
+            offset += 8
+        code = (code ^ (code >> np.uint64(32))) * _MIX
+        slot = (code >> np.uint64(32)) & mask
+        while True:
+            entry = np.int64(table[slot, 1])
+            if entry == 0:
+                if 2 * types > len(table):
+                    return -1
+                table[slot, 0] = head
+                table[slot, 1] = (length << 32) | (types + 1)
+                firsts[types] = piece
+                ids[piece] = types
+                types += 1
+                break
+            if table[slot, 0] == head and entry >> 32 == length:
+                known = (entry & 0xFFFFFFFF) - 1
+                offset = 8
+                while offset < length:
+                    at = min(offset, length - 8)
+                    if load_word(data, start + at) != load_word(data, starts[firsts[known]] + at):
+                        break
+                    offset += 8
+                if offset >= length:
+                    ids[piece] = known
+                    break
+            slot = (slot + np.uint64(1)) & mask
+    return types
+
+
+@bare_kernel
+def _gather(data: Array, starts: Array, ends: Array, out: Array) -> None:
+    position = 0
+    for piece in range(len(starts)):
+        position = copy_bytes(data, starts[piece], ends[piece], out, position)
+        out[position] = 0
+        position += 1
+
+
+class Vocabulary:
+    """Distinct strings in UTF-8, each followed by a zero byte. Decoded only on demand."""
+
+    def __init__(self, data: Array, offsets: Array) -> None:
+        self.data = data
+        self.offsets = offsets
+
+    @classmethod
+    def of(cls, words: Sequence[str]) -> "Vocabulary":
+        """The vocabulary whose ids are the positions in `words`."""
+        data = padded("".join(word + "\0" for word in words).encode())
+        ends = np.flatnonzero(data[:-WORD_BYTES] == 0) + 1
+        if len(ends) != len(words):
+            raise ValueError("a word may not hold a NUL character")
+        return cls(data, np.concatenate([np.zeros(1, np.int64), ends]))
+
+    @classmethod
+    def gather(cls, data: Array, starts: Array, ends: Array) -> "Vocabulary":
+        """The vocabulary of the given pieces of a padded byte array."""
+        starts, ends = starts.astype(np.int64), ends.astype(np.int64)
+        offsets = offsets_of(ends - starts + 1)
+        out = np.zeros(offsets[-1] + WORD_BYTES, np.uint8)
+        _gather(data, starts, ends, out)
+        return cls(out, offsets)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, index: int) -> str:
+        return self.data[self.offsets[index] : self.offsets[index + 1] - 1].tobytes().decode()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Vocabulary, (self.data, self.offsets)
+
+    def _text(self) -> str:
+        return self.data[: self.offsets[-1]].tobytes().decode()
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The strings as the file spelt them."""
+        return self._text().split("\0")[:-1]
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The strings as models know them (see `word_key`); two may be equal."""
+        text = self._text()
+        if unicodedata.is_normalized("NFC", text):
+            return self.words
+        return [word_key(word) for word in self.words]
+
+    def holds_text(self, piece: bytes) -> bool:
+        """Whether any string contains `piece`."""
+        return piece in self.data.tobytes()
+
+    def select(self, ids: Array) -> "Vocabulary":
+        """The vocabulary of the given ids, in their order."""
+        return Vocabulary.gather(self.data, self.offsets[ids], self.offsets[ids + 1] - 1)
+
+
+def offsets_of(lengths: Array | Sequence[int]) -> Array:
+    """Where consecutive runs of the given lengths start, and where the last one ends."""
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def intern(data: Array, starts: Array, ends: Array) -> tuple[Vocabulary, Array]:
+    """Number the pieces `data[start:end]` in order of first appearance."""
+    starts, ends = np.ascontiguousarray(starts, np.int32), np.ascontiguousarray(ends, np.int32)
+    ids = np.empty(len(starts), np.int32)
+    firsts = np.empty(len(starts), np.int32)
+    slots = 1 << max(6, (len(starts) // 8).bit_length())
+    while (types := _assign_ids(data, starts, ends, _table(slots), ids, firsts)) < 0:
+        slots *= 4
+    return Vocabulary.gather(data, starts[firsts[:types]], ends[firsts[:types]]), ids
+
+
+def _table(slots: int) -> Array:
+    return np.zeros((slots, 2), np.uint64)
+
+
+def intern_words(words: Iterable[str]) -> tuple[Vocabulary, Array]:
+    """Number strings in order of first appearance."""
+    index: dict[str, int] = {}
+    ids = np.fromiter((index.setdefault(word, len(index)) for word in words), np.int32)
+    return Vocabulary.of(list(index)), ids
+
+
+def merge(vocabularies: Sequence[Vocabulary]) -> tuple[Vocabulary, list[Array]]:
+    """The union of vocabularies, and for each of them the new id of every old one."""
+    bases = offsets_of([len(vocabulary.data) for vocabulary in vocabularies])
+    shifted = [v.offsets + base for v, base in zip(vocabularies, bases, strict=False)]
+    union, ids = intern(
+        np.concatenate([vocabulary.data for vocabulary in vocabularies]),
+        np.concatenate([offsets[:-1] for offsets in shifted]),
+        np.concatenate([offsets[1:] - 1 for offsets in shifted]),
+    )
+    return union, np.split(ids, np.cumsum([len(v) for v in vocabularies])[:-1])

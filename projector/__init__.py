@@ -1,0 +1,1 @@
+"""Annotation projection, and the cycle from parallel text to a tagger."""

@@ -1,0 +1,5 @@
+"""Lets `python -m projector` run the command."""
+
+from projector.cli import main
+
+main()

@@ -1,0 +1,83 @@
+"""The command group, and the decorator that adds a command to it."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+from projector.cli.options import OPTION_GROUPS
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+# Plain help: drawing it with rich would take longer than everything else together.
+GROUP_SETTINGS: dict[str, Any] = {
+    "rich_markup_mode": None,
+    "no_args_is_help": True,
+    "pretty_exceptions_enable": False,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 100},
+}
+
+app = typer.Typer(**GROUP_SETTINGS)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"tag-projector {version('tag-projector')}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Start with: projector demo")
+def _projector(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Give a language without annotated data its own tagger."""
+
+
+def command(name: str, *examples: str, group: typer.Typer = app) -> Callable[[Command], Command]:
+    """Add a command, with examples for its help.
+
+    A parameter named in `OPTION_GROUPS` stands for that group's options, and receives their value.
+    """
+
+    def register(function: Command) -> Command:
+        own = inspect.signature(function).parameters
+        groups = {key: OPTION_GROUPS[key] for key in own if key in OPTION_GROUPS}
+        added = {key: inspect.signature(build).parameters for key, build in groups.items()}
+
+        @functools.wraps(function)
+        def run(quiet: bool, **arguments: Any) -> None:
+            from contextlib import ExitStack
+
+            from projector.cli.terminal import reporting
+
+            with reporting(quiet), ExitStack() as stack:
+                for key, build in groups.items():
+                    value = build(**{option: arguments.pop(option) for option in added[key]})
+                    is_resource = hasattr(value, "__enter__")
+                    arguments[key] = stack.enter_context(value) if is_resource else value
+                function(**arguments)
+
+        parameters = [parameter for key, parameter in own.items() if key not in groups]
+        parameters += [parameter for options in added.values() for parameter in options.values()]
+        parameters += inspect.signature(_verbosity).parameters.values()
+        parameters = [p.replace(kind=inspect.Parameter.KEYWORD_ONLY) for p in parameters]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        lines = "\n".join(f"  projector {example}" for example in examples)
+        group.command(name, epilog=f"\b\nExample:\n{lines}")(run)
+        return function
+
+    return register
+
+
+def _verbosity(
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Show warnings only.")] = False,
+) -> None:
+    """The option that every command has."""

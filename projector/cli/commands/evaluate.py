@@ -1,0 +1,81 @@
+"""`projector evaluate`."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from projector.cli.app import command
+from projector.cli.options import Json, LabelMap, Types, argument, label_map, option, split_names
+from projector.cli.tables import print_json, print_table
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions, Scores
+
+_RULES = {
+    "conlleval": "conlleval's rules (an ill-formed tag sequence still makes an entity)",
+    "strict": "strict rules (only well-formed tag sequences make an entity)",
+}
+
+
+def _print_scores(scores: "Scores") -> None:
+    from corpora.scores import total
+
+    headings = ["Type", "Precision", "Recall", "F1", "Gold", "Predicted", "Correct"]
+    for title, counts in (
+        (f"Entities, by {_RULES[scores.rules]}", scores.entities),
+        ("\nTokens", scores.tokens),
+    ):
+        rows = [*counts.items(), ("all", total(counts.values()))]
+        print_table(headings, [[label, *row.to_dict().values()] for label, row in rows], title)
+    print(f"\nTag accuracy {scores.accuracy:.2f} on {scores.token_count:,} tokens")
+    interval = " (95% bootstrap interval {:.2f} to {:.2f})"
+    print(
+        f"Entity F1 {scores.f1:.2f}{interval.format(*scores.interval) if scores.interval else ''}"
+    )
+
+
+@command("evaluate", "evaluate gold.conll predicted.conll --types PER,LOC,ORG")
+def evaluate_command(
+    reading: "ReadOptions",
+    gold: Annotated[str, argument("GOLD", "The right tags.")],
+    predicted: Annotated[
+        str | None,
+        argument("[PREDICTED]", "The tags to score. Without it, GOLD's last two columns are used."),
+    ] = None,
+    types: Types = None,
+    mapping: LabelMap = None,
+    strict: Annotated[bool, option("--strict", help="Count only well-formed entities.")] = False,
+    bootstrap: Annotated[
+        int,
+        option("--bootstrap", metavar="N", min=0, help="Samples behind the interval; 0 for none."),
+    ] = 1000,
+    conlleval: Annotated[
+        bool, option("--conlleval", help="Print what conlleval.pl prints.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Score predicted tags against gold tags."""
+    from corpora import InputError, evaluate, read_corpus
+    from corpora.scores import conlleval_report
+
+    if conlleval and (strict or as_json):
+        other = "--strict" if strict else "--json"
+        raise InputError(f"--conlleval cannot be combined with {other}", "Choose one of them")
+    if predicted is None:
+        found = read_corpus(gold, replace(reading, tag_column=-1), tags="required")
+        wanted = read_corpus(gold, replace(reading, tag_column=-2), tags="required")
+    else:
+        wanted, found = (read_corpus(path, reading, tags="required") for path in (gold, predicted))
+    scores = evaluate(
+        wanted.map_labels(label_map(mapping)),
+        found.map_labels(label_map(mapping)),
+        types=split_names(types),
+        strict=strict,
+        scheme=reading.scheme,
+        bootstrap=0 if conlleval else bootstrap,
+    )
+    if conlleval:
+        print(conlleval_report(scores, len(wanted.documents)), end="")
+    elif as_json:
+        print_json(scores.to_dict())
+    else:
+        _print_scores(scores)

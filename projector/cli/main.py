@@ -1,0 +1,55 @@
+"""The entry point: loads the commands, and turns failures into messages and exit statuses."""
+
+import importlib
+import io
+import os
+import pkgutil
+import signal
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn
+
+if TYPE_CHECKING:
+    import typer
+
+
+def load_app() -> "typer.Typer":
+    """The command group with all of its commands."""
+    from projector.cli import commands
+    from projector.cli.app import app
+
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}")
+    return app
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str] | None = None) -> None:
+    """Run one command line. Bad input exits with status 2."""
+    try:
+        load_app()(arguments, prog_name="projector")
+    except MemoryError:
+        _fail("there is not enough memory. Use fewer --jobs, or a part of the corpus.", 1)
+    except ValueError as error:
+        from corpora.errors import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        _fail(error, 2)
+
+
+def main() -> None:
+    """Run the command of this process."""
+    # Kernels and workers use the cores; a linear-algebra thread pool would only start slowly.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = None if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+    # Leaving by exception lets unfinished files be removed.
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    run()

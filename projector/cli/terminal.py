@@ -1,0 +1,128 @@
+"""Notes, warnings and progress on standard error: bars on a terminal, plain lines in a log."""
+
+import logging
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from numba.core import event
+
+from corpora.progress import Advance, set_display
+
+_PACKAGES = ("corpora", "tagger", "alignments", "projector")
+_SECONDS_BETWEEN_LINES = 15
+
+log = logging.getLogger(__name__)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "Warning: " if record.levelno >= logging.WARNING else ""
+        print(f"{prefix}{record.getMessage()}", file=sys.stderr, flush=True)
+
+
+class _CompilingNote(event.Listener):
+    """Explains the wait, once, when a kernel is not yet in the cache."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith(_PACKAGES):
+            self.told = True
+            log.info("Compiling kernels for this machine; later runs reuse them.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+class _Meter:
+    """Amount done, rate and time left."""
+
+    def __init__(self, total: float | None, unit: str) -> None:
+        self.total, self.unit = total, unit
+        self.done = 0.0
+        self.started = time.monotonic()
+
+    def __str__(self) -> str:
+        rate = self.done / max(time.monotonic() - self.started, 1e-3)
+        of_total = f" of {self.total:,.0f}" if self.total else ""
+        text = f"{self.done:,.0f}{of_total} {self.unit}, {rate:,.{0 if rate > 20 else 1}f}/s"
+        if self.total and rate:
+            text += f", {timedelta(seconds=round(max(0, self.total - self.done) / rate))} left"
+        return text
+
+
+@contextmanager
+def _lines(description: str, total: float | None, unit: str) -> Iterator[Advance]:
+    meter = _Meter(total, unit)
+    last_line = meter.started
+
+    def advance(amount: float) -> None:
+        nonlocal last_line
+        meter.done += amount
+        if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            log.info("%s: %s", description, meter)
+
+    yield advance
+
+
+class _Bars:
+    """One live display for all tasks; they may nest, and may come from several threads."""
+
+    def __init__(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TextColumn
+
+        self._lock = threading.Lock()
+        self._progress = Progress(
+            TextColumn("{task.description}", markup=False),
+            BarColumn(bar_width=20),
+            TextColumn("{task.fields[meter]}", markup=False),
+            console=Console(file=sys.stderr),
+            transient=True,
+            redirect_stdout=False,
+        )
+
+    @contextmanager
+    def __call__(self, description: str, total: float | None, unit: str) -> Iterator[Advance]:
+        meter = _Meter(total, unit)
+        with self._lock:
+            self._progress.start()
+            task = self._progress.add_task(description, total=total, meter=meter)
+
+        def advance(amount: float) -> None:
+            meter.done += amount
+            self._progress.advance(task, amount)
+
+        try:
+            yield advance
+        finally:
+            with self._lock:
+                self._progress.remove_task(task)
+                if not self._progress.tasks:
+                    self._progress.stop()
+
+
+@contextmanager
+def reporting(quiet: bool) -> Iterator[None]:
+    """Show what the library reports while a command runs."""
+    handler = _Notes()
+    loggers = [logging.getLogger(package) for package in _PACKAGES]
+    for logger in loggers:
+        logger.addHandler(handler)
+        logger.setLevel(logging.WARNING if quiet else logging.INFO)
+    if not quiet:
+        set_display(_Bars() if sys.stderr.isatty() else _lines)
+    try:
+        with event.install_listener("numba:compile", _CompilingNote()):
+            yield
+    finally:
+        set_display(None)
+        for logger in loggers:
+            logger.removeHandler(handler)
+            logger.setLevel(logging.NOTSET)

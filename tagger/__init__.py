@@ -1,0 +1,1 @@
+"""Sequence taggers: features, learners, word clusters and gazetteers."""
