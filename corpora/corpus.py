@@ -9,7 +9,7 @@ import numpy as np
 from corpora.errors import InputError
 from corpora.kernels import Array
 from corpora.spans import Spans, join_spans, ranges
-from corpora.vocabulary import Vocabulary, intern_words, merge, offsets_of
+from corpora.vocabulary import Vocabulary, count_ids, intern_words, look_up, merge, offsets_of
 
 
 class Entity(NamedTuple):
@@ -214,17 +214,16 @@ class Corpus:
 
     def compact(self) -> "Corpus":
         """The same corpus, its vocabulary cut to the words that it uses."""
-        used = np.zeros(len(self.vocabulary), bool)
-        used[self.tokens] = True
+        used = self.word_counts() > 0
         if used.all():
             return self
         new_ids = (np.cumsum(used) - 1).astype(np.int32)
         vocabulary = self.vocabulary.select(np.flatnonzero(used))
-        return replace(self, vocabulary=vocabulary, tokens=new_ids.take(self.tokens))
+        return replace(self, vocabulary=vocabulary, tokens=look_up(new_ids, self.tokens))
 
     def word_counts(self) -> Array:
         """How often each word of the vocabulary occurs."""
-        return np.bincount(self.tokens, minlength=len(self.vocabulary))
+        return count_ids(self.tokens, len(self.vocabulary))
 
     def token_weights(self) -> Array:
         """`weights`, or else each entity's confidence on its tokens and 1 on the others."""
@@ -265,18 +264,15 @@ class Corpus:
 def _join_columns(columns: Sequence[Column]) -> Column:
     if all(column.vocabulary is columns[0].vocabulary for column in columns):
         return Column(columns[0].vocabulary, np.concatenate([column.ids for column in columns]))
-    used = [np.zeros(len(column.vocabulary), bool) for column in columns]
-    for mask, column in zip(used, columns, strict=True):
-        mask[column.ids] = True
     # Leaving out unused words keeps a stream's leftovers from piling up in later batches.
-    kept = [np.flatnonzero(mask) for mask in used]
+    kept = [np.flatnonzero(count_ids(c.ids, len(c.vocabulary))) for c in columns]
     union, new_ids = merge([c.vocabulary.select(k) for c, k in zip(columns, kept, strict=True)])
     bases = offsets_of([len(column.ids) for column in columns])
     ids = np.empty(bases[-1], np.int32)
     for number, column in enumerate(columns):
         table = np.zeros(len(column.vocabulary), np.int32)
         table[kept[number]] = new_ids[number]
-        table.take(column.ids, out=ids[bases[number] : bases[number + 1]], mode="clip")
+        look_up(table, column.ids, ids[bases[number] : bases[number + 1]])
     return Column(union, ids)
 
 

@@ -87,7 +87,7 @@ def open_binary(path: FilePath) -> Iterator[IO[bytes]]:
         if compression := _compression_of(head):
             from xopen import xopen
 
-            stream = stack.enter_context(xopen(stream, "rb", threads=0, format=compression))  # type: ignore[call-overload]
+            stream = stack.enter_context(xopen(stream, "rb", threads=0, format=compression))
         yield stream
 
 
@@ -195,7 +195,7 @@ def _looks_western(data: bytes) -> bool:
     high = np.frombuffer(data, np.uint8) >= 0xC0
     if (high[2:] & high[1:-1] & high[:-2]).sum() > 0.1 * high.sum():
         return False  # whole words of them: another alphabet
-    text = codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+    text = codecs.charmap_decode(data, "strict", _WESTERN)[0]
     # Central European letters turn into symbols inside words.
     odd = sum(
         text[at] in "¹³¼½¾¿¶±£¥¯\x81\x8d\x8f\x90\x9d"
@@ -239,7 +239,7 @@ def _as_utf8(blocks: Iterator[Block], path: FilePath) -> Iterator[Block]:
             if not western:
                 log.info("%s is not UTF-8; read as Windows-1252 (Latin-1)", display_name(path))
             western = True
-            text = codecs.charmap_decode(block.data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+            text = codecs.charmap_decode(block.data, "strict", _WESTERN)[0]
             yield Block(text.encode(), block.line)
             continue
         if western:

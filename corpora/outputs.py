@@ -94,7 +94,7 @@ def open_output(path: FilePath, compress: bool = True) -> Iterator[IO[bytes]]:
         else:
             from xopen import xopen
 
-            with xopen(file, "wb", threads=0, format=compression) as packed:  # type: ignore[call-overload]
+            with xopen(file, "wb", threads=0, format=compression) as packed:
                 yield packed
 
 

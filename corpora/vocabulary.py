@@ -188,3 +188,30 @@ def merge(vocabularies: Sequence[Vocabulary]) -> tuple[Vocabulary, list[Array]]:
         np.concatenate([offsets[1:] - 1 for offsets in shifted]),
     )
     return union, np.split(ids, np.cumsum([len(v) for v in vocabularies])[:-1])
+
+
+# numpy would first widen the ids to 64 bits, which takes longer than the work itself.
+@bare_kernel
+def _look_up(table: Array, ids: Array, out: Array) -> None:
+    for position in range(len(ids)):
+        out[position] = table[np.uint32(ids[position])]
+
+
+@bare_kernel
+def _count_ids(ids: Array, counts: Array) -> None:
+    for position in range(len(ids)):
+        counts[np.uint32(ids[position])] += 1
+
+
+def look_up(table: Array, ids: Array, out: Array | None = None) -> Array:
+    """`table[ids]` as 32-bit integers, for ids that are known to be in range."""
+    out = np.empty(len(ids), np.int32) if out is None else out
+    _look_up(np.ascontiguousarray(table, np.int32), np.ascontiguousarray(ids, np.int32), out)
+    return out
+
+
+def count_ids(ids: Array, size: int) -> Array:
+    """How often each id below `size` occurs."""
+    counts = np.zeros(size, np.int64)
+    _count_ids(np.ascontiguousarray(ids, np.int32), counts)
+    return counts

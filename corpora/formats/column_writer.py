@@ -11,7 +11,7 @@ from corpora.formats.text import LINE_FEED, TAB
 from corpora.kernels import WORD_BYTES, Array, bare_kernel
 from corpora.options import WriteOptions
 from corpora.schemes import encode_tags
-from corpora.vocabulary import Vocabulary, copy_bytes, offsets_of
+from corpora.vocabulary import Vocabulary, copy_bytes, count_ids, offsets_of
 
 _MARK = re.compile(rf"\\*({DOCUMENT_MARK}|{EMPTY_MARK})")
 _LINE_BREAKERS = str.maketrans("\t\n\r", "   ")
@@ -79,7 +79,7 @@ def render_columns(corpus: Corpus, options: WriteOptions) -> bytes:
         np.add(column.ids, np.int32(bases[number]), out=cells[number])
     opens_document = np.zeros(len(corpus), bool)
     opens_document[corpus.documents] = True
-    size = sizes.astype(np.int32).take(cells).sum() + len(corpus) * (len(marks.data) + 1)
+    size = sizes @ count_ids(cells.ravel(), len(sizes)) + len(corpus) * (len(marks.data) + 1)
     out = np.empty(size + WORD_BYTES, np.uint8)
     size = _join_rows(
         strings,

@@ -24,7 +24,7 @@ from corpora.inputs import Block, count_lines
 from corpora.kernels import Array
 from corpora.limits import MAX_SENTENCE_TOKENS
 from corpora.schemes import SPAN_SCHEMES, decode_tags, is_span_tag
-from corpora.vocabulary import Vocabulary, intern, padded
+from corpora.vocabulary import Vocabulary, intern, look_up, padded
 
 _SKIP, _DOCUMENT, _EMPTY = 1, 2, 3
 _SENTENCE_END = re.compile(rb"\n[ \t]*\n")
@@ -76,7 +76,7 @@ class _Table:
 
     def column(self, column: int, rows: Array) -> Column:
         starts, ends = self.fields[self.kept.index(column)]
-        return Column(*intern(self.data, starts.take(rows), ends.take(rows)))
+        return Column(*intern(self.data, look_up(starts, rows), look_up(ends, rows)))
 
     def marks(self) -> Array:
         """What each line is, for `group_rows`. Only the few doubtful lines are looked at."""
@@ -84,10 +84,11 @@ class _Table:
         marks = np.zeros(len(self.widths), np.uint8)
         if layout.header_line is not None and self.block.line <= layout.header_line:
             marks[layout.header_line - self.block.line] = _SKIP
-        for mark, kind in ((DOCUMENT_MARK, _DOCUMENT), (EMPTY_MARK, _EMPTY)):
-            for slot in {0, self.kept.index(layout.token)}:
-                starts, ends = self.fields[slot]
-                lines = np.flatnonzero(ends - starts == len(mark))
+        for slot in {0, self.kept.index(layout.token)}:
+            starts, ends = self.fields[slot]
+            dashed = np.flatnonzero(self.data.take(starts) == ord("-"))
+            for mark, kind in ((DOCUMENT_MARK, _DOCUMENT), (EMPTY_MARK, _EMPTY)):
+                lines = dashed[ends[dashed] - starts[dashed] == len(mark)]
                 for offset, byte in enumerate(mark.encode()):
                     lines = lines[self.data[starts[lines] + offset] == byte]
                 marks[lines] = kind
@@ -114,7 +115,7 @@ class _Table:
 
     def check_widths(self, rows: Array) -> None:
         layout = self.layout
-        widths = self.widths.take(rows)
+        widths = look_up(self.widths, rows)
         wrong = widths <= self.kept[-1]
         if layout.scheme not in SPAN_SCHEMES:
             # Any string is a plain label, so only the width shows that a row is broken.
@@ -140,7 +141,7 @@ def _weights(column: Column, rows: Array, block: Block, path: str) -> Array:
         except ValueError:
             values[number] = -1
         if not 0 <= values[number] <= 1:
-            line = block.line + rows[np.argmax(column.ids == number)]
+            line = block.line + int(rows[np.argmax(column.ids == number)])
             raise InputError(
                 f"{quoted(cell)} is not a confidence", "Write a number from 0 to 1", path, line
             )
@@ -163,13 +164,14 @@ def _unescaped(vocabulary: Vocabulary) -> Vocabulary:
 
 def _parse(block: Block, layout: Layout, file: Input) -> Corpus:
     table = _Table(block, layout, file.path)
-    rows, offsets, firsts, documents = np.empty((4, len(table.widths) + 1), np.int64)
+    rows = np.empty(len(table.widths), np.int32)
+    offsets, firsts, documents = np.empty((3, len(table.widths) + 1), np.int64)
     counts = group_rows(table.widths, table.marks(), rows, offsets, firsts, documents)
     rows, offsets = rows[: counts[0]], offsets[: counts[1] + 1].copy()
     table.check_widths(rows)
     words = table.column(layout.token, rows)
     if (empty := np.flatnonzero(np.diff(words.vocabulary.offsets) == 1)).size:
-        line = block.line + rows[np.argmax(words.ids == empty[0])]
+        line = block.line + int(rows[np.argmax(words.ids == empty[0])])
         raise InputError(
             "the row has no token", "Fill the cell, or remove the row", file.path, line
         )
@@ -185,7 +187,7 @@ def _parse(block: Block, layout: Layout, file: Input) -> Corpus:
     if layout.tag is None or file.tags == "ignored":
         return corpus
     tags = table.column(layout.tag, rows)
-    corpus = decode_tags(corpus, tags, layout.scheme, lambda token: block.line + rows[token])
+    corpus = decode_tags(corpus, tags, layout.scheme, lambda token: block.line + int(rows[token]))
     if layout.weight is None:
         return corpus
     return with_weights(corpus, _weights(table.column(layout.weight, rows), rows, block, file.path))

@@ -17,7 +17,6 @@ TOKEN_HEADINGS = {"token", "tokens", "word", "words", "form", "text"}
 TAG_HEADINGS = {"tag", "tags", "label", "labels", "ner", "ne", "ner_tag", "ner_tags", "entity"}
 
 _WEIGHT = re.compile(r"0?\.\d+|[01](\.0*)?")
-_BLANKS = re.compile(r"[ \t]+")
 
 Row = list[str]
 
@@ -41,7 +40,7 @@ def split_row(line: str, tabs: bool) -> Row:
     """A line's fields."""
     if tabs and "\t" in line.strip(" \t"):
         return [field.strip(" ") for field in line.strip(" \t").split("\t")]
-    return _BLANKS.split(line.strip(" \t"))
+    return [field for field in line.replace("\t", " ").split(" ") if field]
 
 
 def _rows(sample: list[str], tabs: bool) -> dict[int, Row]:

@@ -99,7 +99,7 @@ def render_text(corpus: Corpus) -> bytes:
     if any(vocabulary.holds_text(blank) for blank in (b" ", b"\t", b"\n", b"\r")):
         unbroken = str.maketrans(" \t\n\r", "\xa0" * 4)
         vocabulary = Vocabulary.of([word.translate(unbroken) for word in vocabulary.words])
-    size = np.diff(vocabulary.offsets).take(corpus.tokens).sum() + len(corpus)
+    size = np.diff(vocabulary.offsets) @ corpus.word_counts() + len(corpus)
     out = np.empty(size + WORD_BYTES, np.uint8)
     size = _join_tokens(vocabulary.data, vocabulary.offsets, corpus.tokens, corpus.offsets, out)
     return out[:size].tobytes()
