@@ -1,0 +1,127 @@
+"""Lists of names: read from files, collected from tagged corpora, and written."""
+
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError, check_choice, quoted
+from corpora.formats import FORMATS
+from corpora.formats.base import Format, Input
+from corpora.inputs import block_lines, read_blocks
+from corpora.options import ReadOptions
+from corpora.outputs import open_output
+from corpora.schemes import is_span_tag
+from corpora.vocabulary import word_key
+from tagger.lists import list_name, table_lines
+
+KINDS = ("names", "infobox")
+
+Phrase = tuple[str, ...]
+
+_HEADINGS = re.compile(r"(?i)name|phrase|entity|title|text|label|class|type|tag|count|freq\w*")
+_INFOBOX_MARK = re.compile(r"(?i)infobox[ :_]+")
+_SAMPLE_LINES = 3000
+
+
+@dataclass(frozen=True, repr=False)
+class Gazetteer:
+    """Phrases, as tokens in NFC and their own case, each with its labels, most frequent first.
+
+    `kind` is "names", or "infobox" for article titles with the labels of their infoboxes.
+    """
+
+    name: str
+    entries: dict[Phrase, tuple[str, ...]]
+    kind: str = "names"
+
+    def __post_init__(self) -> None:
+        check_choice("kind of gazetteer", self.kind, KINDS)
+
+    def __repr__(self) -> str:
+        return f"<Gazetteer {self.name}: {self.kind}, {len(self.entries)} entries>"
+
+    @classmethod
+    def from_counts(
+        cls, name: str, counts: Mapping[tuple[Phrase, str], int], kind: str = "names"
+    ) -> "Gazetteer":
+        """A gazetteer from how often each phrase has each label. Ties keep their order."""
+        labels: dict[Phrase, list[str]] = defaultdict(list)
+        for phrase, label in sorted(counts, key=lambda entry: -counts[entry]):
+            labels[phrase].append(label)
+        return cls(name, {phrase: tuple(found) for phrase, found in labels.items()}, kind)
+
+
+def gazetteer_from_corpora(corpora: Iterable[Corpus], name: str) -> Gazetteer:
+    """The entities of tagged corpora, or of a stream of batches."""
+    counts: Counter[tuple[Phrase, str]] = Counter()
+    path = None
+    for corpus in corpora:
+        words, tokens, path = corpus.vocabulary.keys, corpus.tokens.tolist(), corpus.path
+        counts.update(
+            (tuple(words[token] for token in tokens[start:end]), label)
+            for start, end, label in corpus.spans.triples()
+        )
+    if not counts:
+        raise InputError("there are no entities to list", "Give a corpus with tags", path)
+    return Gazetteer.from_counts(name, counts)
+
+
+def _corpus_format(file: Input) -> Format | None:
+    """The format of a tagged corpus; None for a list, which would pass for columns or text."""
+    format = next(format for format in FORMATS.values() if format.detect(file))
+    rows = [re.split(r"[\t ,;]+", line) for line in file.sample if line.strip() and line[0] != "#"]
+    tagged = sum(any(is_span_tag(cell.strip('"')) for cell in row[1:]) for row in rows)
+    has_own_syntax = format.name not in ("text", "conll", "csv")
+    return format if has_own_syntax or tagged > 0.5 * len(rows) else None
+
+
+def _count_entries(rows: list[tuple[int, str]], path: FilePath) -> Counter[tuple[Phrase, str]]:
+    rows = [row for row in rows if not re.fullmatch(r"#( [^\t]*)?", row[1])]
+    labelled = 2 * sum("\t" in line.strip() for _, line in rows) >= len(rows)
+    counts: Counter[tuple[Phrase, str]] = Counter()
+    for number, line in rows:
+        phrase, *labels = (cell.strip() for cell in re.split("\t+", word_key(line)))
+        count = (
+            int(labels.pop()) if len(labels) > 1 and re.fullmatch(r"\d{1,18}", labels[-1]) else 1
+        )
+        if not phrase or bool(labels) != labelled or not all(labels):
+            expected = "a name, a tab and a label" if labelled else "a name alone"
+            cause = f"{quoted(line)} is not {expected}, as the other lines are"
+            raise InputError(cause, "Mend or remove the line", path, number)
+        for label in labels or [list_name(path)]:
+            counts[tuple(filter(None, phrase.split(" "))), label] += count
+    if not counts:
+        raise InputError("the list has no names", "Check the step that wrote it", path)
+    return counts
+
+
+def read_gazetteer(path: FilePath, encoding: str | None = None) -> Gazetteer:
+    """Read lines of `name TAB label`, an infobox list, or any tagged corpus.
+
+    Names without labels get the file's name as their label.
+    """
+    blocks = read_blocks(path, encoding)
+    first = next(blocks)
+    sample = [line for _, line in itertools.islice(block_lines(first), _SAMPLE_LINES)]
+    file = Input(str(path), sample, itertools.chain([first], blocks), ReadOptions(), "optional")
+    if format := _corpus_format(file):
+        return gazetteer_from_corpora(format.read(file), list_name(path))
+    lines = (line for block in file.blocks for line in block_lines(block))
+    counts = _count_entries(table_lines(lines, _HEADINGS), path)
+    if not all(_INFOBOX_MARK.match(label) for _, label in counts):
+        return Gazetteer.from_counts(list_name(path), counts)
+    boxes = {(title, _INFOBOX_MARK.sub("", label, 1)): n for (title, label), n in counts.items()}
+    return Gazetteer.from_counts(list_name(path), boxes, "infobox")
+
+
+def write_gazetteer(gazetteer: Gazetteer, path: FilePath) -> None:
+    """Write a line of `name TAB label` for each label. An infobox's label starts `infobox:`."""
+    mark = "infobox:" if gazetteer.kind == "infobox" else ""
+    with open_output(path) as file:
+        for phrase in sorted(gazetteer.entries):
+            name = " ".join(phrase)
+            lines = (f"{name}\t{mark}{label}\n" for label in gazetteer.entries[phrase])
+            file.write("".join(lines).encode())
