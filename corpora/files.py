@@ -4,8 +4,6 @@ import itertools
 import os
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from corpora.batches import rebatch
 from corpora.corpus import Corpus
 from corpora.errors import FilePath, InputError, check_choice
@@ -13,7 +11,7 @@ from corpora.formats import FORMATS
 from corpora.formats.base import Format, Input, Tags
 from corpora.formats.columns import no_tags
 from corpora.inputs import read_blocks
-from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TOKEN_BYTES
+from corpora.limits import check_sizes
 from corpora.options import ReadOptions, WriteOptions
 from corpora.outputs import open_output, plain_suffix
 from corpora.schemes import check_label_count
@@ -32,25 +30,6 @@ def _open(path: FilePath, options: ReadOptions, tags: Tags) -> tuple[Format, Inp
     return next(format for format in FORMATS.values() if format.detect(file)), file
 
 
-def _check_limits(part: Corpus) -> None:
-    if len(part) and part.lengths.max() > MAX_SENTENCE_TOKENS:
-        raise InputError(
-            f"the sentence has more than {MAX_SENTENCE_TOKENS:,} tokens",
-            "Split the text into sentences",
-            part.path,
-            part.line_of(int(part.lengths.argmax())),
-        )
-    sizes = np.diff(part.vocabulary.offsets) - 1
-    if len(sizes) and sizes.max() > MAX_TOKEN_BYTES:
-        position = int(np.argmax(part.tokens == sizes.argmax()))
-        raise InputError(
-            f"a token is longer than {MAX_TOKEN_BYTES >> 10} KiB",
-            "Put spaces between the words, or use --raw",
-            part.path,
-            part.line_of(int(part.sentence_of(position))),
-        )
-
-
 def read_parts(
     path: FilePath, options: ReadOptions | None = None, *, tags: Tags = "optional"
 ) -> Iterator[Corpus]:
@@ -61,7 +40,7 @@ def read_parts(
     labels: set[str] = set()
     has_words = False
     for part in format.read(file):
-        _check_limits(part)
+        check_sizes(part)
         labels.update(part.spans.labels)
         check_label_count(labels, file.path)
         has_words |= len(part.tokens) > 0

@@ -1,0 +1,56 @@
+"""A word's shape: one ASCII character for each of its own, so that plain patterns fit any script.
+
+`A` capital, `a` small letter, `o` letter without case, `c` letter of a script without spaces,
+`9` digit, `m` combining mark or joiner, `s` other symbol, and a space for what is invisible.
+"""
+
+import unicodedata
+
+from corpora.vocabulary import word_key
+
+APOSTROPHES = "'’‘`´"
+_AS_APOSTROPHE = str.maketrans(dict.fromkeys(APOSTROPHES, "'"))
+_UNSPACED = ("CJK", "IDEOGRAPHIC", "HIRAGANA", "KATAKANA", "HALFWIDTH KATAKANA")
+_UNSPACED_ABUGIDAS = ("THAI", "LAO", "KHMER", "MYANMAR")
+
+
+class _Shapes(dict[int, str]):
+    def __missing__(self, code: int) -> str:
+        self[code] = shape = _character_shape(chr(code))
+        return shape
+
+
+def _character_shape(character: str) -> str:
+    category = unicodedata.category(character)
+    if category[0] == "L":
+        if unicodedata.name(character, "").startswith(_UNSPACED + _UNSPACED_ABUGIDAS):
+            return "c"
+        return {"Lu": "A", "Lt": "A", "Ll": "a"}.get(category, "o")
+    if category[0] == "M" or "\U0001f3fb" <= character <= "\U0001f3ff":  # skin tones
+        return "m"
+    if category[0] == "N":
+        return "9"
+    if category[0] == "Z" or category in ("Cc", "Cs"):
+        return " "
+    if category == "Cf":
+        return "m" if character in "\xad\u180e\u200c\u200d\u2060" else " "
+    return "s"
+
+
+_SHAPES = _Shapes(
+    {
+        **{ord(mark): mark for mark in ".,:/&-_"},
+        **_AS_APOSTROPHE,
+        **str.maketrans("‐‑־٫٬·׳״་", "---,,_o__"),
+    }
+)
+
+
+def shape_of(word: str) -> str:
+    """The shape of a word, which has the word's length."""
+    return word.translate(_SHAPES)
+
+
+def clitic_key(word: str) -> str:
+    """The form in which clitics are compared: lower case, with a plain apostrophe."""
+    return word_key(word).lower().translate(_AS_APOSTROPHE)

@@ -1,0 +1,121 @@
+"""Splits a chunk, the text between two spaces, into tokens."""
+
+import functools
+import re
+from collections.abc import Iterator
+
+from corpora.splitting.conventions import Splitting
+from corpora.splitting.shapes import clitic_key, shape_of
+from corpora.vocabulary import word_key
+
+Bounds = tuple[int, int]
+
+_CACHED_CHUNKS = 1 << 18
+_CACHED_LENGTH = 40
+_ADDRESS = re.compile(
+    r"(?:\b(?:https?://|ftp://|www\.)[!#-;=?-~]*[\w/=]"
+    r"|(?<![\w.+-])[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+)",
+    re.ASCII,
+)
+
+
+def _token_pattern(splitting: Splitting) -> re.Pattern[str]:
+    """Matches tokens in a chunk's shape."""
+    joiners = "_" + "'" * (not splitting.split_apostrophes) + "-" * (not splitting.split_hyphens)
+    inner = rf"[{joiners}]|(?<=9)[.,:/](?=9)|(?<=A)&(?=A)|(?<=[Aa])\.(?=a)"
+    return re.compile(
+        r"(?P<unspaced>c[cm]*)"
+        r"|(?:[Aao]m*a?\.){2,8}(?![Aao9m])(?:-[Aa]+)?|Am*(?:\.Am*){1,8}(?![Aao9m])"
+        rf"|(?P<word>[Aao9][Aao9m]*(?:(?:{inner})[Aao9][Aao9m]*)*)"
+        r"|\.+|-+|''|[^ m]m*"
+    )
+
+
+class WordSplitter:
+    """Applies a `Splitting` to chunks, and remembers the common ones."""
+
+    def __init__(self, splitting: Splitting) -> None:
+        self._splitting = splitting
+        self._pattern = _token_pattern(splitting)
+        self._proclitics = frozenset(splitting.proclitics)
+        self._enclitics = frozenset(splitting.enclitics)
+        self._abbreviations = frozenset(splitting.abbreviations)
+        self._cached = functools.lru_cache(_CACHED_CHUNKS)(self.split)
+
+    def __call__(self, chunk: str) -> tuple[int, ...]:
+        if chunk.isascii() and chunk.isalnum():
+            return 0, len(chunk)
+        return self._cached(chunk) if len(chunk) <= _CACHED_LENGTH else self.split(chunk)
+
+    def split(self, chunk: str, quoted: bool = False) -> tuple[int, ...]:
+        """The start and end of each token in turn. If `quoted`, a first apostrophe is a quote."""
+        shape = shape_of(chunk)
+        bounds: list[int] = []
+        position = 0
+        while match := self._pattern.search(shape, position):
+            start, end = match.span()
+            pieces = [(start, end)]
+            if match.lastgroup == "unspaced":
+                pieces = list(self._unspaced(chunk, shape, start, end))
+            elif match.lastgroup == "word":
+                if address := _ADDRESS.match(chunk, start):
+                    pieces = [address.span()]
+                else:
+                    pieces = self._word(chunk, shape, start, end)
+                    if self._takes_apostrophe(chunk, shape, pieces[0], bounds, quoted):
+                        del bounds[-2:]
+                        pieces[0] = start - 1, pieces[0][1]
+            bounds += (bound for piece in pieces for bound in piece)
+            position = bounds[-1]
+        return tuple(bounds)
+
+    def keeps_stop(self, word: str) -> bool:
+        """Whether a word that ends in a full stop is one token."""
+        shape = shape_of(word).replace("m", "")
+        return (
+            word_key(word) in self._abbreviations
+            or (self._splitting.initials and shape in ("A.", "A.-A."))
+            or (self._splitting.ordinals and shape in ("9.", "99."))
+        )
+
+    def _takes_apostrophe(
+        self, chunk: str, shape: str, word: Bounds, before: list[int], quoted: bool
+    ) -> bool:
+        start, end = word
+        if before[-2:] != [start - 1, start] or shape[start - 1] != "'":
+            return False
+        if clitic_key(chunk[start - 1 : end]) in self._enclitics:
+            return True
+        keeps = self._splitting.leading_apostrophes and not self._splitting.split_apostrophes
+        return keeps and not quoted and shape[start] != "9"
+
+    def _word(self, chunk: str, shape: str, start: int, end: int) -> list[Bounds]:
+        """A word, with the mark after it if that belongs to it, and cut at its clitics."""
+        mark, word = shape[end : end + 1], chunk[start : end + 1]
+        if (mark == "." and shape[end + 1 : end + 2] != "." and self.keeps_stop(word)) or (
+            mark == "'" and clitic_key(word) in self._proclitics
+        ):
+            return [(start, end + 1)]
+        first = shape.find("'", start, end)
+        if first < 0:
+            return [(start, end)]
+        cuts = [start]
+        if clitic_key(chunk[start : first + 1]) in self._proclitics:
+            cuts.append(first + 1)
+        last = shape.rfind("'", start, end)
+        for cut in (last - 1, last):
+            if cut > cuts[-1] and clitic_key(chunk[cut:end]) in self._enclitics:
+                cuts.append(cut)
+                break
+        return list(zip(cuts, [*cuts[1:], end], strict=True))
+
+    def _unspaced(self, chunk: str, shape: str, start: int, end: int) -> Iterator[Bounds]:
+        if self._splitting.split_characters:
+            words = re.findall("cm*", shape[start:end])
+        else:
+            from icu4py.breakers import WordBreaker
+
+            words = list(WordBreaker(chunk[start:end], ""))
+        for word in words:
+            yield start, start + len(word)
+            start += len(word)
