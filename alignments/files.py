@@ -1,0 +1,280 @@
+"""Reading and writing links in any format."""
+
+import logging
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from alignments.evidence import inside, lengths_of, reach_of
+from alignments.formats import open_links
+from alignments.formats.base import LinkFile, Report, refuse, with_pairs
+from alignments.formats.giza import GizaFile
+from alignments.formats.pharaoh import render_links
+from alignments.keys import pair_numbers
+from alignments.links import Links
+from alignments.orientation import (
+    DIRECTIONS,
+    Reading,
+    narrow,
+    possible_readings,
+    question,
+    same_links,
+)
+from alignments.shifts import Shift, hidden_shift, shift_behind_misfits
+from corpora.batches import BATCH_SENTENCES, check_parallel
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError, check_choice, display_name
+from corpora.outputs import open_output
+
+log = logging.getLogger(__name__)
+
+_ONE_LINE_EACH = (
+    "Line N must hold the links of sentence pair N, and be empty if it has none: restore lost "
+    "lines and remove extra ones, or align these texts again"
+)
+_SURE_OF_BASE = 5
+"""So many pairs with links, and no position 0 among them, show that a file counts from 1."""
+
+
+class LinkReader:
+    """Reads a Pharaoh, GIZA++ or NAACL file in step with the batches of its two texts.
+
+    `direction` is "source-target", "target-source" or "auto". It and `one_based` are worked out
+    from the sentences unless they are given. `report` receives each problem that reading can go
+    on after; by default the first one is raised.
+    """
+
+    def __init__(
+        self,
+        path: FilePath,
+        *,
+        direction: str = "auto",
+        one_based: bool | None = None,
+        encoding: str | None = None,
+        report: Report = refuse,
+        gold: bool = False,
+    ) -> None:
+        check_choice("link direction", direction, DIRECTIONS)
+        self.file: LinkFile = open_links(path, encoding, report, gold)
+        base = self.file.base
+        if base is None and one_based is not None:
+            base = int(one_based)
+        self._readings = self._allowed = possible_readings(direction, base)
+        self._report = report
+        self._taken = 0
+        self._text_name = display_name(None)
+
+    def take(self, source: Corpus, target: Corpus) -> Links:
+        """The links of the next sentence pairs, from source to target and counting from 0."""
+        check_parallel(source, target)
+        if len(source) == 0:
+            return Links.from_pairs([])
+        self._text_name = display_name(target.path or source.path)
+        if isinstance(self.file, GizaFile):
+            links = self._take_records(self.file, source, target)
+        else:
+            links = self._take_lines(source, target)
+        self._taken += len(source)
+        return links
+
+    def take_alone(self, count: int) -> Links:
+        """The next `count` pairs, or fewer at the end, for a caller that has no texts."""
+        raw = self.file.take(count)
+        if len({reading.base for reading in self._readings}) > 1 and len(raw.source):
+            has_zero = min(raw.source.min(), raw.target.min()) == 0
+            base = int(not has_zero and np.count_nonzero(np.diff(raw.offsets)) >= _SURE_OF_BASE)
+            self._readings = [reading for reading in self._readings if reading.base == base]
+            if base:
+                log.info("%s has no position 0; read as counting from 1", self._name)
+        links = self._readings[0].apply(raw)
+        sound = (links.source >= 0) & (links.target >= 0)
+        if not sound.all():
+            self._report_outside(raw, sound, None)
+            links = links.where(sound)
+        self._taken += len(links)
+        return links
+
+    def finish(self) -> None:
+        """Refuse links that are left over after the last sentence pair."""
+        if isinstance(self.file, GizaFile):
+            self.file.finish(self._text_name)
+            return
+        pairs, links = self._count_rest()
+        if links:
+            raise self._different_counts(self._taken + pairs, self._taken, None)
+        if pairs and not self.file.numbered:
+            log.info("%s ends in %d empty lines more than the text has", self._name, pairs)
+
+    @property
+    def _name(self) -> str:
+        return display_name(self.file.path)
+
+    def _count_rest(self) -> tuple[int, int]:
+        pairs = links = 0
+        while len(rest := self.file.take(BATCH_SENTENCES)):
+            pairs, links = pairs + len(rest), links + len(rest.source)
+        return pairs, links
+
+    def _settle(self, readings: list[Reading], raw: Links) -> Reading:
+        """Keep the readings that are still open. They must agree on the links at hand."""
+        first = readings[0]
+        if not all(same_links(first.apply(raw), other.apply(raw)) for other in readings[1:]):
+            raise question(readings, self.file.path)
+        if len(readings) == 1 < len(self._readings):
+            found = str(first) if self.file.base is None else str(first).partition(",")[0]
+            log.info("%s: %s links, %s", self._name, self.file.name, found)
+        self._readings = readings
+        return first
+
+    def _take_records(self, file: GizaFile, source: Corpus, target: Corpus) -> Links:
+        readings = self._readings
+        if len(readings) > 1:
+            fits = [file.fit(source, target, reading.transposed) for reading in readings]
+            readings = [r for r, fit in zip(readings, fits, strict=True) if fit == max(fits)]
+            self._settle(readings, file.peek(len(source) if max(fits) else 0).links)
+        return file.match(source, target, readings[0].transposed)
+
+    def _take_lines(self, source: Corpus, target: Corpus) -> Links:
+        raw = self.file.take(len(source))
+        if self.file.numbered:
+            _refuse_wrappers(source, target)
+            raw = with_pairs(raw, len(source))
+        lengths = lengths_of(source, target)
+        if len(raw) < len(source):
+            more_may_follow = len(source) == BATCH_SENTENCES
+            counts = self._taken + len(raw), self._taken + len(source)
+            raise self._different_counts(*counts, self._find_shift(raw, lengths), more_may_follow)
+        readings = narrow(self._readings, raw, source, target)
+        links = readings[0].apply(raw)
+        reach = reach_of(links)
+        below_zero = readings[0].base and len(raw.source) and not (raw.source * raw.target).all()
+        if below_zero or (reach > lengths).any():
+            self._refuse_shift(self._find_shift(raw, lengths), len(source))
+            self._readings = readings
+            sound = inside(links, source, target)
+            self._report_outside(raw, sound, lengths)
+            return links.where(sound)
+        self._refuse_shift(hidden_shift(links, reach, lengths, source, target), len(source))
+        self._settle(readings, raw)
+        return links
+
+    def _find_shift(self, raw: Links, lengths: np.ndarray) -> Shift | None:
+        """Look under the readings that fit longest, as a shift spoils them all in the end."""
+        reaches = [reach_of(reading.apply(raw)) for reading in self._readings]
+        misfits = [(reach > lengths[:, : len(raw)]).any(axis=0) for reach in reaches]
+        starts = [int(np.argmax(np.append(misfit, True))) for misfit in misfits]
+        shifts = (
+            shift_behind_misfits(reach, lengths)
+            for reach, start in zip(reaches, starts, strict=True)
+            if start >= max(starts) - 5
+        )
+        return next(filter(None, shifts), None)
+
+    def _describe(self, shift: Shift) -> str:
+        count = abs(shift.distance)
+        lines = "a line is" if count == 1 else f"{count} lines are"
+        return (
+            f"from about line {self._taken + shift.pair + 1} on, the links are shifted against "
+            f"the sentences, as if {lines} {'missing' if shift.distance > 0 else 'extra'} there"
+        )
+
+    def _refuse_shift(self, shift: Shift | None, batch_size: int) -> None:
+        if shift is None:
+            return
+        if self.file.numbered:
+            raise InputError(
+                f"from about sentence {self._taken + shift.pair + 1} on, the links are shifted "
+                f"against the sentences by {abs(shift.distance)}",
+                "Give each link the number of its sentence pair, counting from 1",
+                self.file.path,
+            )
+        sentences = self._taken + batch_size
+        if batch_size != BATCH_SENTENCES and (extra := self._count_rest()[0]):
+            raise self._different_counts(sentences + extra, sentences, shift)
+        line = self._taken + shift.pair + 1
+        raise InputError(self._describe(shift), _ONE_LINE_EACH, self.file.path, line)
+
+    def _different_counts(
+        self, pairs: int, sentences: int, shift: Shift | None, at_least: bool = False
+    ) -> InputError:
+        has = f"links for {pairs:,} sentence pairs" if self.file.numbered else f"{pairs:,} lines"
+        cause = f"it has {has}, but {self._text_name} has {'at least ' * at_least}{sentences:,}"
+        if self.file.numbered:
+            remedy = "Give the whole texts that were aligned"
+            return InputError(f"{cause} sentences", remedy, self.file.path)
+        where = f"; {self._describe(shift)}" if shift else ""
+        line = self._taken + shift.pair + 1 if shift else min(pairs, sentences) + 1
+        return InputError(f"{cause} sentences{where}", _ONE_LINE_EACH, self.file.path, line)
+
+    def _report_outside(self, raw: Links, sound: np.ndarray, lengths: np.ndarray | None) -> None:
+        """Report each pair's first link that is not within its sentences."""
+        bad = np.flatnonzero(~sound)
+        pairs, firsts = np.unique(pair_numbers(raw)[bad], return_index=True)
+        remedy = "Mend the link, or give the texts that were aligned, tokenised in the same way"
+        if len(pairs) > 1 or len(raw) < _SURE_OF_BASE:
+            remedy += " (--link-direction and --link-base say how the file is to be read)"
+        others = f"; {len(pairs):,} of {len(raw):,} pairs have such links" * (len(pairs) > 1)
+        for pair, link in zip(pairs.tolist(), bad[firsts].tolist(), strict=True):
+            line, text = self.file.locate(self._taken + pair, raw.source[link], raw.target[link])
+            cause = f"the link {text} lies outside its sentences"
+            if lengths is not None:
+                cause += ", which have {} source and {} target tokens".format(*lengths[:, pair])
+            if self._readings[0] != Reading(False, 0):
+                cause += f" (read as {self._readings[0]})"
+            self._report(InputError(cause + others, remedy, self.file.path, line))
+            others = ""
+
+
+def _refuse_wrappers(*texts: Corpus) -> None:
+    """NAACL's positions do not count the mark-up that its texts come in."""
+    for text in texts:
+        if " ".join(text[0].tokens[:2]).startswith("<s snum="):
+            remedy = "Remove <s snum=...> and </s> from each line"
+            raise InputError("the sentences are wrapped in mark-up", remedy, text.path, 1)
+
+
+def read_all(reader: LinkReader, source: Corpus | None, target: Corpus | None) -> Links:
+    """All of a reader's links, checked against the texts if there are any."""
+    if (source is None) != (target is None):
+        raise InputError("only one of the two texts is given", "Give both, or neither")
+    parts = []
+    if source is None or target is None:
+        while len(part := reader.take_alone(BATCH_SENTENCES)):
+            parts.append(part)
+    else:
+        check_parallel(source, target)
+        for start in range(0, len(source), BATCH_SENTENCES):
+            batch = slice(start, start + BATCH_SENTENCES)
+            parts.append(reader.take(source[batch], target[batch]))
+    reader.finish()
+    return Links.concatenate(parts)
+
+
+def read_links(
+    path: FilePath,
+    source: Corpus | None = None,
+    target: Corpus | None = None,
+    *,
+    direction: str = "auto",
+    one_based: bool | None = None,
+    encoding: str | None = None,
+) -> Links:
+    """Read a whole link file, from source to target. The options are those of `LinkReader`.
+
+    Without the texts, links cannot be checked, and "auto" leaves them the way round they are.
+    """
+    reader = LinkReader(path, direction=direction, one_based=one_based, encoding=encoding)
+    return read_all(reader, source, target)
+
+
+def _in_batches(links: Links | Iterable[Links]) -> Iterator[Links]:
+    for part in [links] if isinstance(links, Links) else links:
+        for start in range(0, len(part), BATCH_SENTENCES):
+            yield part[start : start + BATCH_SENTENCES]
+
+
+def write_links(links: Links | Iterable[Links], path: FilePath) -> None:
+    """Write links, or a stream of batches, as sorted Pharaoh lines with any weights they have."""
+    with open_output(path) as file:
+        for batch in _in_batches(links):
+            file.write(render_links(batch))

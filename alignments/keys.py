@@ -1,0 +1,68 @@
+"""Each link as one integer, so that sorting and comparing links is sorting and comparing arrays."""
+
+import numpy as np
+
+from alignments.links import Links
+from corpora.errors import InputError
+from corpora.kernels import Array
+from corpora.limits import MAX_SENTENCE_TOKENS
+
+_BITS = MAX_SENTENCE_TOKENS.bit_length()
+_MASK = (1 << _BITS) - 1
+
+
+def pair_numbers(links: Links) -> Array:
+    """The sentence pair of each link."""
+    return np.repeat(np.arange(len(links)), np.diff(links.offsets))
+
+
+def link_keys(links: Links) -> Array:
+    """Keys that order links by sentence pair, then source, then target."""
+    for side in (links.source, links.target):
+        if len(side) and not 0 <= side.min() <= side.max() <= MAX_SENTENCE_TOKENS:
+            raise InputError(
+                f"a link's position is negative or above {MAX_SENTENCE_TOKENS:,}",
+                "Count positions from 0 within each sentence",
+            )
+    return (pair_numbers(links) << _BITS | links.source) << _BITS | links.target
+
+
+def from_keys(keys: Array, pairs: int, weights: Array | None = None) -> Links:
+    """The links of `pairs` sentence pairs, from their sorted keys."""
+    offsets = np.searchsorted(keys, np.arange(pairs + 1) << 2 * _BITS)
+    return Links(keys >> _BITS & _MASK, keys & _MASK, offsets, weights)
+
+
+def first_of_each(ordered: Array) -> Array:
+    """A mask of the entries that differ from the one before."""
+    first = np.ones(len(ordered), bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=first[1:])
+    return first
+
+
+def distinct_keys(links: Links) -> Array:
+    """The sorted keys, each once."""
+    keys = np.sort(link_keys(links))
+    return keys[first_of_each(keys)]
+
+
+def tidied(links: Links) -> Links:
+    """The links in order, each once, with the greatest weight that it was given."""
+    if links.weights is None:
+        return from_keys(distinct_keys(links), len(links))
+    keys = link_keys(links)
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(first_of_each(keys[order]))
+    weights = np.maximum.reduceat(links.weights[order], starts)
+    return from_keys(keys[order[starts]], len(links), weights)
+
+
+def is_among(keys: Array, ordered: Array) -> Array:
+    """A mask of the keys that a sorted array holds."""
+    return np.asarray(np.append(ordered, -1)[np.searchsorted(ordered, keys)] == keys)
+
+
+def shared_counts(first: Links, second: Links) -> Array:
+    """For each sentence pair, how many links both have."""
+    keys = distinct_keys(first)
+    return np.diff(from_keys(keys[is_among(keys, distinct_keys(second))], len(first)).offsets)

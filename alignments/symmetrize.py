@@ -1,0 +1,117 @@
+"""One set of links from those of both directions, by the heuristics of fast_align's `atools`."""
+
+import numpy as np
+
+from alignments.keys import distinct_keys, first_of_each, from_keys, link_keys, tidied
+from alignments.links import Links
+from corpora.errors import InputError, check_choice
+from corpora.kernels import Array, bare_kernel
+
+# How many of a link's two words must still be unlinked in the final step; 3 rules the step out.
+_FREE_WORDS = {"grow-diag": 3, "grow-diag-final": 1, "grow-diag-final-and": 2}
+HEURISTICS = ("intersect", "union", *_FREE_WORDS)
+
+_FORWARD, _REVERSE, _BOTH = 1, 2, 3
+
+
+@bare_kernel
+def _touches_kept(
+    source: Array, target: Array, kept: Array, link: int, start: int, end: int
+) -> bool:
+    # Links are sorted, so all eight neighbours lie in the rows around this one.
+    other = link - 1
+    while other >= start and source[other] >= source[link] - 1:
+        if kept[other] and abs(target[other] - target[link]) <= 1:
+            return True
+        other -= 1
+    other = link + 1
+    while other < end and source[other] <= source[link] + 1:
+        if kept[other] and abs(target[other] - target[link]) <= 1:
+            return True
+        other += 1
+    return False
+
+
+@bare_kernel
+def _grow(
+    source: Array,
+    target: Array,
+    offsets: Array,
+    sides: Array,
+    free_words: int,
+    linked_in: Array,
+    kept: Array,
+) -> None:
+    """Choose from the sorted union. `linked_in[side, word]` is the last pair that linked a word."""
+    for pair in range(len(offsets) - 1):
+        start, end = offsets[pair], offsets[pair + 1]
+        for link in range(start, end):
+            if sides[link] == _BOTH:
+                kept[link] = True
+                linked_in[0, source[link]] = linked_in[1, target[link]] = pair
+        # Step 0 grows, and repeats until it adds nothing; then one final sweep for each direction.
+        step = 0
+        while step <= _REVERSE:
+            grown = False
+            for link in range(start, end):
+                if kept[link]:
+                    continue
+                free = (linked_in[0, source[link]] != pair) + (linked_in[1, target[link]] != pair)
+                if step:
+                    wanted = sides[link] == step and free >= free_words
+                else:
+                    wanted = free > 0 and _touches_kept(source, target, kept, link, start, end)
+                if wanted:
+                    kept[link] = grown = True
+                    linked_in[0, source[link]] = linked_in[1, target[link]] = pair
+            if step or not grown:
+                step += 1
+
+
+def _check_lengths(forward: Links, reverse: Links) -> None:
+    if len(forward) != len(reverse):
+        raise InputError(
+            f"the forward links have {len(forward):,} sentence pairs, but the reverse links have "
+            f"{len(reverse):,}",
+            "Give the links of both directions for the same text",
+        )
+
+
+def symmetrize(forward: Links, reverse: Links, heuristic: str = "grow-diag-final-and") -> Links:
+    """Combine both directions' links, each given as source to target.
+
+    The heuristic is intersect, union, grow-diag, grow-diag-final or grow-diag-final-and.
+    """
+    check_choice("heuristic", heuristic, HEURISTICS)
+    _check_lengths(forward, reverse)
+    # The lowest bit tells the direction, so one sort merges both.
+    marked = np.concatenate(
+        [distinct_keys(forward.hard()) << 1, distinct_keys(reverse.hard()) << 1 | 1]
+    )
+    marked.sort()
+    starts = np.flatnonzero(first_of_each(marked >> 1))
+    union = from_keys(marked[starts] >> 1, len(forward))
+    if heuristic == "union" or len(starts) == 0:
+        return union
+    sides = (marked[starts] & 1) + _FORWARD
+    sides[np.diff(starts, append=len(marked)) == 2] = _BOTH
+    if heuristic == "intersect":
+        return union.where(sides == _BOTH)
+    kept = np.zeros(len(sides), bool)
+    linked_in = np.full((2, max(union.source.max(), union.target.max()) + 1), -1)
+    _grow(union.source, union.target, union.offsets, sides, _FREE_WORDS[heuristic], linked_in, kept)
+    return union.where(kept)
+
+
+def average(forward: Links, reverse: Links) -> Links:
+    """All links of both directions, each weighing the mean of its two weights.
+
+    A plain link weighs 1 and a missing one 0, so a link that one direction has gets 0.5.
+    """
+    _check_lengths(forward, reverse)
+    both = tidied(forward), tidied(reverse)
+    keys = np.concatenate([link_keys(links) for links in both])
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(first_of_each(keys[order]))
+    weights = np.concatenate([links.link_weights() for links in both])[order]
+    return from_keys(keys[order[starts]], len(forward), np.add.reduceat(weights, starts) / 2)
