@@ -1,0 +1,60 @@
+"""What every kind of tagger can do, and the loading of any of them."""
+
+import importlib
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+from corpora.archive import Archive, open_archive, write_archive
+from corpora.corpus import Corpus, Entity
+from corpora.errors import FilePath
+from corpora.splitting import Splitting, entities_in_text, split_text
+
+KINDS = {"perceptron tagger": ("tagger.perceptron", "PerceptronTagger", 1)}
+"""For each kind of archive the module and class that read it, and its newest format."""
+
+
+class Tagger(ABC):
+    """A trained tagger. Threads may share it, and it can be pickled."""
+
+    labels: tuple[str, ...]
+    """The labels that it gives."""
+    splitting: Splitting
+    """How it splits raw text: as its training text was split."""
+    reach: int = 0
+    """How many tokens beyond a sentence its tags may depend on."""
+
+    @abstractmethod
+    def tag(self, corpus: Corpus, confidence: bool = False) -> Corpus:
+        """The same sentences with this tagger's tags and, if wished, a confidence for each."""
+
+    def tag_text(self, text: str) -> list[Entity]:
+        """The entities in raw text, each with its confidence; `text[start:end]` is the name."""
+        return entities_in_text(self.tag(split_text(text, self.splitting), confidence=True))
+
+    def save(self, path: FilePath) -> None:
+        """Write the tagger, with all that it needs, to one file."""
+        write_archive(path, self.to_archive())
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """Its kind, labels, settings and resources, ready for JSON."""
+
+    @abstractmethod
+    def to_archive(self) -> Archive:
+        """Its stored form."""
+
+    @classmethod
+    @abstractmethod
+    def from_archive(cls, archive: Archive) -> Self:
+        """The reverse of `to_archive`. Raises `ValueError` at anything that does not fit."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.from_archive, (self.to_archive(),)
+
+
+def load(path: FilePath) -> Tagger:
+    """Read a tagger that `Tagger.save` wrote. Nothing in the file is run as code."""
+    newest = {kind: version for kind, (_, _, version) in KINDS.items()}
+    with open_archive(path, "a tagger model", newest) as archive:
+        module, name, _ = KINDS[archive.kind]
+        return getattr(importlib.import_module(module), name).from_archive(archive)

@@ -1,0 +1,180 @@
+"""Every choice in training a tagger, and the commented file that lists them."""
+
+import functools
+import json
+import textwrap
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+
+from corpora.errors import InputError
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "fast": {
+        "epochs": 15,
+        "runs": 1,
+        "context_aggregation": False,
+        "two_stage": False,
+        "prediction_history": False,
+        "previous_prediction": False,
+    },
+    "accurate": {
+        "epochs": 15,
+        "runs": 3,
+        "context_aggregation": True,
+        "two_stage": True,
+        "prediction_history": True,
+        "previous_prediction": False,
+    },
+}
+_DEFAULT_BEAM = 3
+_Offset = Annotated[int, Meta(ge=-5, le=5)]
+_Length = Annotated[int, Meta(ge=1, le=20)]
+
+
+def _about(description: str, **limits: Any) -> Meta:
+    return Meta(description=description, **limits)
+
+
+_BY_PRESET: Any = None
+
+
+class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """How to train a tagger. `projector train --show-config` explains each field.
+
+    The preset fills in the fields that are not given: `Settings(preset="accurate", runs=1)`.
+    """
+
+    preset: Annotated[
+        Literal["fast", "accurate"],
+        _about('"fast" or "accurate". It decides the settings that are marked "by preset".'),
+    ] = "fast"
+    learner: Annotated[Literal["perceptron"], _about("The kind of tagger.")] = "perceptron"
+    seed: Annotated[int, _about("One seed gives one model.", ge=0)] = 0
+    epochs: Annotated[int, _about("Passes over the corpus.", ge=1, le=10_000)] = _BY_PRESET
+    runs: Annotated[int, _about("Train so often and average.", ge=1, le=100)] = _BY_PRESET
+    margin: Annotated[
+        float, _about("How far right tags must win in training, in updates.", ge=0, le=1000)
+    ] = 2.0
+    miss_margin: Annotated[
+        float, _about("Added to the margin against missing a name; raises recall.", ge=0, le=1000)
+    ] = 1.0
+    word_dropout: Annotated[
+        float, _about("The share of tokens that training sees as unknown words.", ge=0, le=1)
+    ] = 0.3
+    scheme: Annotated[Literal["bilou", "bio"], _about('"bilou" or "bio".')] = "bilou"
+    decoder: Annotated[
+        Literal["viterbi", "beam", "greedy"], _about('"viterbi" (exact), "beam" or "greedy".')
+    ] = "viterbi"
+    beam_size: Annotated[
+        int, _about(f"States that the beam decoder keeps; 0 means {_DEFAULT_BEAM}.", ge=0, le=4096)
+    ] = 0
+    window: Annotated[
+        tuple[_Offset, ...], _about("The positions at which words, shapes and clusters count.")
+    ] = (-2, -1, 0, 1, 2)
+    words: Annotated[bool, _about("Words in lower case, alone and with their class.")] = True
+    shapes: Annotated[bool, _about("Patterns of capitals, digits and punctuation.")] = True
+    prefixes: Annotated[tuple[_Length, ...], _about("Lengths of prefixes.")] = (2, 3, 4, 5)
+    suffixes: Annotated[tuple[_Length, ...], _about("Lengths of suffixes.")] = (1, 2, 3, 4, 5)
+    neighbour_affixes: Annotated[bool, _about("The neighbours' short affixes too.")] = True
+    character_ngrams: Annotated[bool, _about("Runs of 2 to 5 characters within the word.")] = False
+    word_bigrams: Annotated[bool, _about("Pairs of neighbouring words.")] = True
+    word_trigrams: Annotated[bool, _about("Triples of neighbouring words.")] = False
+    shape_ngrams: Annotated[bool, _about("Pairs and triples of neighbouring word classes.")] = True
+    name_cores: Annotated[
+        bool, _about("Read the name in uHassan, n'Abuja or Ankara'da as the word.")
+    ] = True
+    normalise_numbers: Annotated[bool, _about("Make all dates alike, and all digits.")] = True
+    columns: Annotated[
+        tuple[str, ...], _about('Further columns to use, by name, as in ["pos", "lemma"].')
+    ] = ()
+    brown_prefixes: Annotated[
+        tuple[_Length, ...], _about("The depths at which Brown paths are cut.", min_length=1)
+    ] = (4, 6, 10, 20)
+    cluster_window: Annotated[bool, _about("The neighbours' clusters.")] = True
+    cluster_conjunctions: Annotated[bool, _about("Clusters joined with shape and suffix.")] = True
+    cluster_bigrams: Annotated[bool, _about("Pairs of neighbouring clusters.")] = True
+    cluster_combinations: Annotated[
+        bool, _about("A word's cluster joined with that in the next lexicon.")
+    ] = True
+    cluster_variants: Annotated[
+        bool, _about("Also look words up in other case, and without an ending.")
+    ] = True
+    gazetteer_words: Annotated[bool, _about("Gazetteer matches joined with the word.")] = True
+    context_aggregation: Annotated[bool, _about("The words around a name's other mentions.")] = (
+        _BY_PRESET
+    )
+    two_stage: Annotated[
+        bool, _about("How a first tagger labelled the other mentions of a word or name.")
+    ] = _BY_PRESET
+    prediction_history: Annotated[
+        bool, _about("The tags that a first tagger gave to a word's earlier mentions.")
+    ] = _BY_PRESET
+    previous_prediction: Annotated[
+        bool, _about("The latest of those tags, for each word in the window.")
+    ] = _BY_PRESET
+    reach: Annotated[
+        int, _about("Mentions count within so many tokens, in one document.", ge=1, le=100_000)
+    ] = 1000
+
+    def __post_init__(self) -> None:
+        for name, kind in _field_types().items():
+            value = getattr(self, name)
+            if value is None:
+                value = PRESETS[self.preset].get(name)
+            try:
+                msgspec.structs.force_setattr(self, name, msgspec.convert(value, kind))
+            except msgspec.ValidationError as error:
+                cause = f"{name} cannot be {value!r} ({str(error).replace('`', '')})"
+                raise InputError(cause, "See 'projector train --show-config'") from None
+        for name in ("window", "prefixes", "suffixes", "brown_prefixes", "columns"):
+            if len(set(getattr(self, name))) != len(getattr(self, name)):
+                raise InputError(f"{name} lists a value twice", "List each once")
+        if 0 not in self.window:
+            raise InputError("the window lacks the token itself", "Add 0 to it")
+        if self.beam_size and self.decoder != "beam":
+            raise InputError(
+                f"beam_size cannot work with the {self.decoder} decoder, which has no beam",
+                'Set decoder = "beam", or leave beam_size out',
+            )
+
+    @property
+    def beam(self) -> int:
+        """The states that decoding keeps at each token; 0 for all."""
+        return {"viterbi": 0, "greedy": 1, "beam": self.beam_size or _DEFAULT_BEAM}[self.decoder]
+
+    @property
+    def needs_first_stage(self) -> bool:
+        """Whether some features are made of a first tagger's predictions."""
+        return self.two_stage or self.prediction_history or self.previous_prediction
+
+
+@functools.cache
+def _field_types() -> dict[str, Any]:
+    return {field.name: field.type for field in msgspec.structs.fields(Settings)}
+
+
+class TrainingFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """What `projector train --config` reads. Paths count from the file's folder."""
+
+    clusters: tuple[str, ...] = ()
+    gazetteers: tuple[str, ...] = ()
+    tagger: Settings = msgspec.field(default_factory=Settings)
+
+
+def commented_file(settings: Settings) -> str:
+    """A training file that explains every setting. All but the preset are commented out."""
+    lines = [
+        "# Word clusters and gazetteers, any number of each. Paths count from this file's folder.",
+        "clusters = []",
+        "gazetteers = []",
+        "",
+        "[tagger]",
+    ]
+    for name, kind in _field_types().items():
+        about = kind.__metadata__[0].description + " (by preset)" * (name in PRESETS["fast"])
+        lines += textwrap.wrap(about, 100, initial_indent="## ", subsequent_indent="## ")
+        value = json.dumps(getattr(settings, name), ensure_ascii=False)
+        lines += [f"{'' if name == 'preset' else '# '}{name} = {value}", ""]
+    return "\n".join(lines)

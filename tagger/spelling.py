@@ -1,0 +1,133 @@
+"""What a word's spelling tells in any script: its shape, and the name inside it."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cached_property
+
+_CASELESS_SCRIPTS = {"CJK": "c", "HIRAGANA": "h", "KATAKANA": "k"}
+_APOSTROPHES = "'’ʼ"
+
+_RUN = re.compile(r"([^\0])\1+")
+_DIGIT = re.compile(r"\d")
+_DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}\1(\d\d){1,2}|\d{4}([-/.])\d{1,2}\3\d{1,2}")
+# These two read `_Letters`. A prefix: "uHassan", "i-ANC", "n'Abuja", "KwaZulu", "UHassan".
+_PREFIX = r"x[xm]{0,7}['-]?(?=X)|X[xm]{1,5}'?(?=X)|X['-](?=X)|X(?=Xm*x)"
+# An ending: "Ankara'da", "EU:n", "NATO-s".
+_GLUED = re.compile(rf"({_PREFIX})?([Xa].+?)((?:['’][xam]{{0,8}}|(?<=X)[:-][xm]{{1,5}})?)")
+_MAY_BE_GLUED = re.compile(r"x['-]?X|^X['-]?Xx|^X['-]X|.'|X[:-]x")
+
+
+class _Letters(dict[int, str]):
+    """A table for `str.translate`: X and x by case, a letter for caseless scripts, d, m (marks)."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        category = unicodedata.category(character)
+        if character in _APOSTROPHES:
+            kind = "'"
+        elif category in ("Lu", "Lt", "Ll"):
+            kind = "x" if category == "Ll" else "X"
+        elif category[0] == "L":
+            script = re.split("[ -]", unicodedata.name(character, ""))[0]
+            kind = _CASELESS_SCRIPTS.get(script, "a")
+        else:
+            kind = {"N": "d", "M": "m"}.get(category[0], character)
+        self[code] = kind
+        return kind
+
+
+_LETTERS = _Letters()
+
+
+def _letters(words: Sequence[str]) -> list[str]:
+    return "\0".join(words).translate(_LETTERS).split("\0")[: len(words)]
+
+
+def _shape(letters: str) -> str:
+    return _RUN.sub(r"\1*", letters.replace("m", ""))
+
+
+def _word_class(letters: str) -> str:
+    kinds = set(letters) - {"m"}
+    if "d" in kinds:
+        if kinds == {"d"}:
+            return f"{len(letters)} digits" if len(letters) in (2, 4) else "digits"
+        if any(kind.isalpha() for kind in kinds - {"d"}):
+            return "digits and letters"
+        return next((f"digits and {mark}" for mark in "-/,." if mark in kinds), "digits")
+    if letters[:1] == "X":
+        if "x" in kinds:
+            return "capitalised"
+        return "initial" if letters.count("X") == 1 else "capitals"
+    if "X" in kinds:
+        return "mixed case"
+    if "x" in kinds:
+        return "lowercase"
+    script = next((kind for kind in letters if kind in "achk"), None)
+    return f"caseless {script}" if script else letters[:1]
+
+
+class Spelling:
+    """Views of a list of words. With `cores`, a name stands for the word that it is glued into."""
+
+    def __init__(self, words: Sequence[str], cores: bool, normalise: bool) -> None:
+        self.written = words
+        self.forms = list(words)
+        self.glued: dict[int, tuple[str, str]] = {}
+        """What stood before and after the name, by the word's place in the list."""
+        self._normalise = normalise
+        self._letters = _letters(words)
+        if cores:
+            self._cut_cores()
+
+    def _cut_cores(self) -> None:
+        kinds = set(self._letters)
+        cuts = {
+            letters: match.span(2)
+            for letters in kinds
+            if len(letters) < 64
+            and _MAY_BE_GLUED.search(letters.replace("m", ""))
+            and (match := _GLUED.fullmatch(letters))
+            and match[2] != letters
+        }
+        for at in [at for at, letters in enumerate(self._letters) if letters in cuts]:
+            word, (start, end) = self.written[at], cuts[self._letters[at]]
+            self.forms[at], self._letters[at] = word[start:end], self._letters[at][start:end]
+            self.glued[at] = word[:start].lower(), word[end:]
+
+    @cached_property
+    def lowered(self) -> list[str]:
+        """The forms in lower case."""
+        return [form.lower() for form in self.forms]
+
+    @cached_property
+    def words(self) -> list[str]:
+        """`lowered`, with dates and digits made alike if so wished."""
+        if not self._normalise:
+            return self.lowered
+        return [
+            word if "d" not in letters else "*DATE*" if _DATE.fullmatch(word) else _zeroed(word)
+            for word, letters in zip(self.lowered, self._letters, strict=True)
+        ]
+
+    @cached_property
+    def shapes(self) -> list[str]:
+        """The kinds of characters, with runs shortened: "Núñez" is "Xx*"."""
+        known = {letters: _shape(letters) for letters in set(self._letters)}
+        return [known[letters] for letters in self._letters]
+
+    @cached_property
+    def classes(self) -> list[str]:
+        """Coarser than `shapes`: capitalised, four digits, and the like."""
+        known = {letters: _word_class(letters) for letters in set(self._letters)}
+        return [known[letters] for letters in self._letters]
+
+    @cached_property
+    def name_like(self) -> list[bool]:
+        """Which words may be names, going by their letters: capitals, or a script without."""
+        return [letters[:1] in ("X", "a", "c", "k") for letters in self._letters]
+
+
+def _zeroed(word: str) -> str:
+    return _DIGIT.sub("0", word)

@@ -1,0 +1,99 @@
+"""Tagging a stream of batches on many workers, with the same result as tagging it whole."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from corpora.corpus import Corpus
+from corpora.errors import FilePath
+from corpora.files import output_format, read_batches, write_corpus
+from corpora.options import ReadOptions, WriteOptions
+from corpora.progress import track
+from corpora.splitting import read_raw
+from corpora.workers import Jobs, read_ahead, workers_for
+from tagger.model import Tagger
+
+_Padded = tuple[Corpus, int, int]
+"""A batch with the sentences around it, and its own first and last sentence among them."""
+
+
+def _head(corpus: Corpus, tokens: int) -> Corpus:
+    return corpus[: int(np.searchsorted(corpus.offsets, tokens))]
+
+
+def _tail(corpus: Corpus, tokens: int) -> Corpus:
+    start = max(0, len(corpus.tokens) - tokens)
+    return corpus[int(np.searchsorted(corpus.offsets, start, "right")) - 1 :]
+
+
+def _with_surroundings(batches: Iterable[Corpus], reach: int) -> Iterator[_Padded]:
+    """Each batch with at least `reach` tokens on both sides, where the stream has them."""
+    stream = iter(batches)
+    before: list[Corpus] = []
+    waiting: deque[Corpus] = deque()
+    while True:
+        while (
+            len(waiting) < 2 or sum(len(b.tokens) for b in waiting) - len(waiting[0].tokens) < reach
+        ):
+            if (batch := next(stream, None)) is None:
+                break
+            waiting.append(batch)
+        if not waiting:
+            return
+        batch = waiting.popleft()
+        first = sum(map(len, before))
+        padded = Corpus.concatenate([*before, batch, *(_head(b, reach) for b in waiting)])
+        yield padded, first, first + len(batch)
+        before = [_tail(padded[: first + len(batch)], reach)]
+
+
+def _tag_batch(shared: tuple[Tagger, bool], padded: _Padded) -> Corpus:
+    tagger, confidence = shared
+    corpus, first, last = padded
+    tagged = tagger.tag(corpus, confidence)
+    return tagged if last - first == len(corpus) else tagged[first:last]
+
+
+def tag_batches(
+    tagger: Tagger, batches: Iterable[Corpus], *, confidence: bool = False, jobs: Jobs = None
+) -> Iterator[Corpus]:
+    """Tag a stream, such as `read_batches` gives. Neither batch edges nor `jobs` change a tag."""
+    padded: Iterable[_Padded] = ((batch, 0, len(batch)) for batch in batches)
+    if tagger.reach:
+        padded = _with_surroundings(batches, tagger.reach)
+    return workers_for(jobs).map(_tag_batch, (tagger, confidence), padded)
+
+
+def tag_file(
+    tagger: Tagger,
+    path: FilePath,
+    out: FilePath,
+    *,
+    raw: bool = False,
+    reading: ReadOptions | None = None,
+    writing: WriteOptions | None = None,
+    jobs: Jobs = None,
+) -> None:
+    """Tag a file of any size. `raw` text is split as the tagger's training text was."""
+    reading, writing, workers = (
+        reading or ReadOptions(),
+        writing or WriteOptions(),
+        workers_for(jobs),
+    )
+    if raw:
+        batches = read_raw(path, tagger.splitting, reading.encoding)
+    else:
+        batches = read_batches(path, reading, tags="ignored")
+    # Raw text goes out with offsets, where each entity always has its confidence.
+    confidence = writing.confidence or (raw and output_format(out, writing).name != "conll")
+
+    def tagged() -> Iterator[Corpus]:
+        with track("Tagging") as advance:
+            stream = read_ahead(batches, workers)
+            for batch in tag_batches(tagger, stream, confidence=confidence, jobs=workers):
+                advance(len(batch))
+                yield batch
+
+    write_corpus(tagged(), out, replace(writing, confidence=confidence))
