@@ -11,7 +11,7 @@ from corpora.corpus import Corpus
 from corpora.errors import FilePath, InputError, quoted
 from corpora.formats.text import parse_text
 from corpora.inputs import Block, read_blocks
-from corpora.limits import MAX_SENTENCE_TOKENS
+from corpora.limits import check_sizes
 
 _BARS, _TAB = b" ||| ", b"\t"
 
@@ -47,11 +47,8 @@ def _split(
         parse_text(Block(b"\n".join(lines) + b"\n", block.line), path)
         for lines in (sources, targets)
     )
-    for side in (source, target):
-        if side.lengths.max() > MAX_SENTENCE_TOKENS:
-            cause = f"the sentence has more than {MAX_SENTENCE_TOKENS:,} tokens"
-            line_number = side.line_of(int(side.lengths.argmax()))
-            raise InputError(cause, "Split the text into sentences", path, line_number)
+    check_sizes(source)
+    check_sizes(target)
     return source, target
 
 

@@ -1,7 +1,7 @@
 """Reading and writing links in any format."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from alignments.links import Links
 from alignments.orientation import (
     DIRECTIONS,
     Reading,
+    guess_reading,
+    has_zero,
     narrow,
     possible_readings,
     question,
@@ -32,8 +34,6 @@ _ONE_LINE_EACH = (
     "Line N must hold the links of sentence pair N, and be empty if it has none: restore lost "
     "lines and remove extra ones, or align these texts again"
 )
-_SURE_OF_BASE = 5
-"""So many pairs with links, and no position 0 among them, show that a file counts from 1."""
 
 
 class LinkReader:
@@ -41,7 +41,8 @@ class LinkReader:
 
     `direction` is "source-target", "target-source" or "auto". It and `one_based` are worked out
     from the sentences unless they are given. `report` receives each problem that reading can go
-    on after; by default the first one is raised.
+    on after; by default the first one is raised. With `gold`, weights tell sure links (1) from
+    possible ones.
     """
 
     def __init__(
@@ -59,13 +60,17 @@ class LinkReader:
         base = self.file.base
         if base is None and one_based is not None:
             base = int(one_based)
-        self._readings = self._allowed = possible_readings(direction, base)
-        self._report = report
+        self._readings = possible_readings(direction, base)
+        self._report, self._gold = report, gold
         self._taken = 0
         self._text_name = display_name(None)
 
-    def take(self, source: Corpus, target: Corpus) -> Links:
-        """The links of the next sentence pairs, from source to target and counting from 0."""
+    def take(self, source: Corpus, target: Corpus, like: Links | None = None) -> Links:
+        """The links of the next sentence pairs, from source to target and counting from 0.
+
+        Where the sentences cannot tell how to read the file, it is read so as to agree with
+        `like`, other links of the same pairs.
+        """
         check_parallel(source, target)
         if len(source) == 0:
             return Links.from_pairs([])
@@ -73,19 +78,23 @@ class LinkReader:
         if isinstance(self.file, GizaFile):
             links = self._take_records(self.file, source, target)
         else:
-            links = self._take_lines(source, target)
+            links = self._take_lines(source, target, like)
         self._taken += len(source)
         return links
 
-    def take_alone(self, count: int) -> Links:
-        """The next `count` pairs, or fewer at the end, for a caller that has no texts."""
+    def take_alone(self, count: int, like: Links | None = None, reverse: bool = False) -> Links:
+        """The next `count` pairs, or fewer at the end, for a caller that has no texts.
+
+        The file is read so as to agree with `like`, other links of the same pairs. If that
+        settles nothing, a GIZA++ file of the `reverse` direction is transposed.
+        """
         raw = self.file.take(count)
-        if len({reading.base for reading in self._readings}) > 1 and len(raw.source):
-            has_zero = min(raw.source.min(), raw.target.min()) == 0
-            base = int(not has_zero and np.count_nonzero(np.diff(raw.offsets)) >= _SURE_OF_BASE)
-            self._readings = [reading for reading in self._readings if reading.base == base]
-            if base:
-                log.info("%s has no position 0; read as counting from 1", self._name)
+        if not self._taken and isinstance(self.file, GizaFile) and like is not None:
+            self._readings = possible_readings("auto", 0)[:: -1 if reverse else 1]
+        if len(self._readings) > 1 and len(raw.source):
+            self._readings = [guess_reading(self._readings, raw, like, self._gold)]
+            if self._readings[0] != Reading(False, 0):
+                self._announce(self._readings[0])
         links = self._readings[0].apply(raw)
         sound = (links.source >= 0) & (links.target >= 0)
         if not sound.all():
@@ -94,16 +103,20 @@ class LinkReader:
         self._taken += len(links)
         return links
 
-    def finish(self) -> None:
-        """Refuse links that are left over after the last sentence pair."""
+    def finish(self, warn: Callable[[str], None] = log.warning) -> None:
+        """Refuse links that are left over, and `warn` of pairs that GIZA++ left out or cut."""
         if isinstance(self.file, GizaFile):
-            self.file.finish(self._text_name)
+            self.file.finish(self._text_name, warn)
             return
         pairs, links = self._count_rest()
         if links:
             raise self._different_counts(self._taken + pairs, self._taken, None)
         if pairs and not self.file.numbered:
             log.info("%s ends in %d empty lines more than the text has", self._name, pairs)
+
+    def skip_rest(self) -> int:
+        """Read to the end, and count the pairs that were left."""
+        return self._count_rest()[0]
 
     @property
     def _name(self) -> str:
@@ -115,26 +128,32 @@ class LinkReader:
             pairs, links = pairs + len(rest), links + len(rest.source)
         return pairs, links
 
-    def _settle(self, readings: list[Reading], raw: Links) -> Reading:
+    def _settle(self, readings: list[Reading], raw: Links) -> None:
         """Keep the readings that are still open. They must agree on the links at hand."""
         first = readings[0]
         if not all(same_links(first.apply(raw), other.apply(raw)) for other in readings[1:]):
             raise question(readings, self.file.path)
         if len(readings) == 1 < len(self._readings):
-            found = str(first) if self.file.base is None else str(first).partition(",")[0]
-            log.info("%s: %s links, %s", self._name, self.file.name, found)
+            self._announce(first)
         self._readings = readings
-        return first
+
+    def _announce(self, reading: Reading) -> None:
+        found = str(reading) if self.file.base is None else reading.direction
+        log.info("%s: %s links, %s", self._name, self.file.name, found)
 
     def _take_records(self, file: GizaFile, source: Corpus, target: Corpus) -> Links:
-        readings = self._readings
-        if len(readings) > 1:
-            fits = [file.fit(source, target, reading.transposed) for reading in readings]
-            readings = [r for r, fit in zip(readings, fits, strict=True) if fit == max(fits)]
-            self._settle(readings, file.peek(len(source) if max(fits) else 0).links)
-        return file.match(source, target, readings[0].transposed)
+        if not self._taken:
+            # The words outrank the option, which may be meant for another of a command's files.
+            both = possible_readings("auto", 0)
+            fits = [file.fit(source, target, reading.transposed) for reading in both]
+            if fits[0] != fits[1]:
+                self._readings = both
+                self._settle([both[fits[1] > fits[0]]], file.peek(0).links)
+            elif fits[0]:
+                self._settle(self._readings, file.peek(len(source)).links)
+        return file.match(source, target, self._readings[0].transposed)
 
-    def _take_lines(self, source: Corpus, target: Corpus) -> Links:
+    def _take_lines(self, source: Corpus, target: Corpus, like: Links | None) -> Links:
         raw = self.file.take(len(source))
         if self.file.numbered:
             _refuse_wrappers(source, target)
@@ -145,9 +164,11 @@ class LinkReader:
             counts = self._taken + len(raw), self._taken + len(source)
             raise self._different_counts(*counts, self._find_shift(raw, lengths), more_may_follow)
         readings = narrow(self._readings, raw, source, target)
+        if like is not None and len(readings) > 1:
+            readings = [guess_reading(readings, raw, like, self._gold)]
         links = readings[0].apply(raw)
         reach = reach_of(links)
-        below_zero = readings[0].base and len(raw.source) and not (raw.source * raw.target).all()
+        below_zero = readings[0].base and has_zero(raw)
         if below_zero or (reach > lengths).any():
             self._refuse_shift(self._find_shift(raw, lengths), len(source))
             self._readings = readings
@@ -189,7 +210,7 @@ class LinkReader:
                 self.file.path,
             )
         sentences = self._taken + batch_size
-        if batch_size != BATCH_SENTENCES and (extra := self._count_rest()[0]):
+        if batch_size != BATCH_SENTENCES and (extra := self.skip_rest()):
             raise self._different_counts(sentences + extra, sentences, shift)
         line = self._taken + shift.pair + 1
         raise InputError(self._describe(shift), _ONE_LINE_EACH, self.file.path, line)
@@ -211,7 +232,7 @@ class LinkReader:
         bad = np.flatnonzero(~sound)
         pairs, firsts = np.unique(pair_numbers(raw)[bad], return_index=True)
         remedy = "Mend the link, or give the texts that were aligned, tokenised in the same way"
-        if len(pairs) > 1 or len(raw) < _SURE_OF_BASE:
+        if len(pairs) > 0.2 * len(raw):
             remedy += " (--link-direction and --link-base say how the file is to be read)"
         others = f"; {len(pairs):,} of {len(raw):,} pairs have such links" * (len(pairs) > 1)
         for pair, link in zip(pairs.tolist(), bad[firsts].tolist(), strict=True):

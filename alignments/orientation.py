@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alignments.evidence import association, inside, linked_words, similarity
-from alignments.keys import distinct_keys, is_among, link_keys, pair_numbers
+from alignments.keys import distinct_keys, is_among, link_keys, pair_numbers, shared_counts
 from alignments.links import Links
 from corpora.corpus import Corpus
 from corpora.errors import InputError
@@ -28,9 +28,13 @@ class Reading(NamedTuple):
             links = Links(links.source - 1, links.target - 1, links.offsets, links.weights)
         return links.transposed() if self.transposed else links
 
+    @property
+    def direction(self) -> str:
+        """The value of `--link-direction` that asks for this reading."""
+        return "target-source" if self.transposed else "source-target"
+
     def __str__(self) -> str:
-        direction = "target-source" if self.transposed else "source-target"
-        return f"{direction}, counting from {self.base}"
+        return f"{self.direction}, counting from {self.base}"
 
 
 def possible_readings(direction: str, base: int | None) -> list[Reading]:
@@ -42,6 +46,29 @@ def possible_readings(direction: str, base: int | None) -> list[Reading]:
 def same_links(first: Links, second: Links) -> bool:
     """Whether two readings of the same lines come to the same."""
     return bool(np.array_equal(distinct_keys(first), distinct_keys(second)))
+
+
+def has_zero(raw: Links) -> bool:
+    """Whether any position is 0, as none is in a file that counts from 1."""
+    return not (raw.source.all() and raw.target.all())
+
+
+def guess_reading(
+    readings: Sequence[Reading], raw: Links, like: Links | None, gold: bool
+) -> Reading:
+    """The likeliest reading where there are no texts, but perhaps other links to agree with."""
+    linked = np.count_nonzero(np.diff(raw.offsets))
+    starts_at_one = 2 * np.count_nonzero(raw.source == 1) >= linked >= (1 if gold else 3)
+    zero = has_zero(raw)
+    readings = [r for r in readings if not (zero and r.base)] or readings
+    readings = sorted(readings, key=lambda reading: reading.base != starts_at_one)
+    if like is None:
+        return readings[0]
+    size = min(len(raw), len(like), _SAMPLE_PAIRS)
+    # Links on the diagonal are the same either way round, and would only blur the difference.
+    like = like.where(like.source != like.target)[:size]
+    shared = [shared_counts(reading.apply(raw[:size]), like).sum() for reading in readings]
+    return readings[int(np.argmax(shared)) if max(shared) > 1.5 * shared[0] + 2 else 0]
 
 
 def question(readings: Sequence[Reading], path: str) -> InputError:
@@ -101,17 +128,16 @@ def _narrow(
     ends = {r: _ends_reached(links[r], source, target) for r in readings}
 
     def beats(first: Reading, second: Reading) -> bool:
-        # One link that does not fit may be a slip, and is no reason to leave the usual reading.
-        margin = 1 if readings.index(first) < readings.index(second) else 2
-        if outside[second] - outside[first] >= 2 or outside[first] - outside[second] >= 2:
+        if abs(outside[first] - outside[second]) > 1:
             return outside[first] < outside[second]
         if _words_prefer(links[second], links[first], source, target):
             return False
         if _words_prefer(links[first], links[second], source, target):
             return True
         if outside[first] != outside[second]:
-            excused = ends[first] <= ends[second] if margin == 2 else False
-            return outside[first] < outside[second] and not excused
+            # One link that does not fit may be a slip: alone, it cannot oust a more usual reading.
+            usual = readings.index(first) < readings.index(second)
+            return outside[first] < outside[second] and (usual or ends[first] > ends[second])
         return ends[first] > 2 * ends[second] + 2
 
     unbeaten = [r for r in readings if not any(beats(o, r) for o in readings if o != r)]

@@ -1,11 +1,16 @@
 """One set of links from those of both directions, by the heuristics of fast_align's `atools`."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from alignments.files import LinkReader, write_links
 from alignments.keys import distinct_keys, first_of_each, from_keys, link_keys, tidied
 from alignments.links import Links
-from corpora.errors import InputError, check_choice
+from alignments.pairing import Texts, read_side_by_side
+from corpora.errors import FilePath, InputError, check_choice
 from corpora.kernels import Array, bare_kernel
+from corpora.progress import Advance, track
 
 # How many of a link's two words must still be unlinked in the final step; 3 rules the step out.
 _FREE_WORDS = {"grow-diag": 3, "grow-diag-final": 1, "grow-diag-final-and": 2}
@@ -115,3 +120,22 @@ def average(forward: Links, reverse: Links) -> Links:
     starts = np.flatnonzero(first_of_each(keys[order]))
     weights = np.concatenate([links.link_weights() for links in both])[order]
     return from_keys(keys[order[starts]], len(forward), np.add.reduceat(weights, starts) / 2)
+
+
+def symmetrize_files(
+    forward: LinkReader,
+    reverse: LinkReader,
+    path: FilePath,
+    heuristic: str = "grow-diag-final-and",
+    texts: Texts | None = None,
+) -> None:
+    """Stream two files' links into one Pharaoh file. The heuristic may also be "average"."""
+    check_choice("heuristic", heuristic, (*HEURISTICS, "average"))
+
+    def batches(advance: Advance) -> Iterator[Links]:
+        for both in read_side_by_side(forward, reverse, texts, reverse=True):
+            yield average(*both) if heuristic == "average" else symmetrize(*both, heuristic)
+            advance(len(both[0]))
+
+    with track("Symmetrising") as advance:
+        write_links(batches(advance), path)

@@ -7,6 +7,7 @@ import logging
 import os
 import re
 import unicodedata
+from collections.abc import Callable
 
 import numpy as np
 
@@ -224,7 +225,7 @@ class GizaFile(LinkFile):
             line,
         )
 
-    def finish(self, texts: str | None = None) -> None:
+    def finish(self, texts: str, warn: Callable[[str], None]) -> None:
         """Refuse records that no sentence took, and say which pairs lack links."""
         if len(rest := self.peek(1)):
             due = self._last_pair + rest.numbers[0] - self._last_number
@@ -245,7 +246,5 @@ class GizaFile(LinkFile):
             if count := sum(map(len, batches)):
                 pairs = itertools.islice(itertools.chain(*batches), 5)
                 numbers = ", ".join(str(pair + 1) for pair in pairs) + ", ..." * (count > 5)
-                log.warning(
-                    "%s: %s of %s sentence pairs %s (%s)",
-                    *(display_name(self.path), f"{count:,}", f"{self._taken:,}", what, numbers),
-                )
+                share = f"{count:,} of {self._taken:,} sentence pairs"
+                warn(f"{display_name(self.path)}: {share} {what} (pairs {numbers})")

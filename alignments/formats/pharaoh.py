@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -77,6 +78,9 @@ def _parse_links(
     Returns their number, and whether a line may repeat a link.
     """
     size = len(data) - WORD_BYTES
+    source: Any
+    target: Any
+    end: Any
     at = count = line = bad = 0
     repeats = False
     while at < size:

@@ -1,0 +1,235 @@
+"""Checks each file by itself, and then the files that belong together."""
+
+import itertools
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from alignments.bitext import read_bitext
+from alignments.files import LinkReader
+from alignments.orientation import DIRECTIONS
+from corpora.batches import BATCH_SENTENCES
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError, check_choice, display_name
+from corpora.files import read_parts
+from corpora.formats.base import Tags
+from corpora.options import ReadOptions
+from corpora.progress import track
+from projector.checking.findings import FileSummary, Findings
+from projector.checking.kinds import KINDS, detect_kind
+from projector.checking.mending import Copies, Result, read_mending
+from projector.checking.pairs import Text, check_translation, common_batches
+
+
+class SourcePaths(NamedTuple):
+    """A source's tags, its links to the target, and the links of the other direction."""
+
+    tags: FilePath
+    links: FilePath | None = None
+    reverse: FilePath | None = None
+
+
+class _File(NamedTuple):
+    """`path` can be read more than once. `texts` are a corpus, or a bitext's two sides."""
+
+    summary: FileSummary
+    path: str
+    texts: list[Text]
+
+
+def _corpus_counts(parts: Iterable[Corpus]) -> dict[str, int]:
+    counts: Counter[str] = Counter()
+    for part in parts:
+        counts.update(sentences=len(part), tokens=len(part.tokens), entities=len(part.spans))
+    return dict(counts)
+
+
+def _resource_counts(kind: str, path: str, encoding: str | None) -> dict[str, int]:
+    import alignments
+    import tagger
+    from projector.backoff import Backoff
+
+    if kind == "lexicon":
+        classes = tagger.read_lexicon(path, encoding).classes
+        return {"words": len(classes), "classes": len(set(classes.values()))}
+    if kind == "gazetteer":
+        return {"names": len(tagger.read_gazetteer(path, encoding).entries)}
+    if kind == "backoff":
+        return {"words": len(Backoff.open(path))}
+    if kind == "model":
+        return {"labels": len(tagger.load(path).labels)}
+    alignments.Aligner.load(path)
+    return {}
+
+
+class _Checker:
+    def __init__(
+        self, folder: str, reading: ReadOptions, direction: str, one_based: bool | None
+    ) -> None:
+        self.findings = Findings()
+        self._copies = Copies(folder, self.findings)
+        self._reading, self._direction, self._one_based = reading, direction, one_based
+        self._seen: dict[tuple[str, str | None], _File] = {}
+
+    def add(self, path: FilePath, kind: str | None, tags: Tags = "optional") -> _File:
+        """Check a file by itself. Links wait for their texts."""
+        key = os.fspath(path), kind
+        if key not in self._seen:
+            file = _File(FileSummary(*key), key[0], [])
+            self.findings.files.append(file.summary)
+            try:
+                file = file._replace(path=self._copies.rereadable(file.path))
+                self._read(file, "required" if kind == "tags" else tags)
+            except InputError as problem:
+                self.findings.add(problem)
+            self._seen[key] = file
+        return self._seen[key]
+
+    def _read(self, file: _File, tags: Tags) -> None:
+        summary, reading = file.summary, self._reading
+        path = file.path
+        if summary.kind is None:
+            detected = self._mending(lambda path: detect_kind(path, reading), path)
+            if detected is None:
+                return
+            summary.kind, path = detected
+        kind = summary.kind
+        if kind == "bitext":
+            self._read_bitext(file)
+        elif kind in ("text", "tags"):
+            found = self._mending(lambda p: _corpus_counts(read_parts(p, reading, tags=tags)), path)
+            if found is not None:
+                summary.counts, path = found
+                if summary.counts["entities"]:
+                    summary.kind = "tags"
+                elif kind == "text":
+                    del summary.counts["entities"]
+                count = summary.counts["sentences"]
+                file.texts.append(Text(path, count, lambda: read_parts(path, reading, tags=tags)))
+        elif kind != "links":
+            found = self._mending(lambda p: _resource_counts(kind, p, reading.encoding), path)
+            summary.counts = found[0] if found else {}
+
+    def _mending(self, read: Callable[[str], Result], path: str) -> tuple[Result, str] | None:
+        return read_mending(read, path, self.findings, self._copies)
+
+    def _read_bitext(self, file: _File) -> None:
+        encoding = self._reading.encoding
+        counts: Counter[str] = Counter()
+        for source, target in read_bitext(file.path, encoding, report=self.findings.add):
+            counts.update(sentences=len(source), tokens=len(source.tokens) + len(target.tokens))
+        file.summary.counts = dict(counts)
+
+        def side(number: int) -> Callable[[], Iterable[Corpus]]:
+            return lambda: (
+                pair[number] for pair in read_bitext(file.path, encoding, report=lambda _: None)
+            )
+
+        file.texts.extend(Text(file.path, counts["sentences"], side(number)) for number in (0, 1))
+
+    def check_pair(
+        self, texts: Sequence[Text], links: Sequence[_File], claimed: bool = True
+    ) -> None:
+        """Check two texts against each other, and links against both if they can be read."""
+        if len(texts) == 2:
+            check_translation(texts[0], texts[1], self.findings, claimed)
+        comparable = len(texts) == 2 and texts[0].sentences == texts[1].sentences
+        for file in links:
+            if not (comparable and self._read_links(file, texts)):
+                # The file's own faults, and its counts, do not depend on the texts.
+                self._read_links(file, ())
+            count = file.summary.counts.get("sentences")
+            if texts and count and not comparable and count not in (t.sentences for t in texts):
+                name, wanted = display_name(texts[-1].path), texts[-1].sentences
+                cause = f"it has links for {count:,} pairs, but {name} has {wanted:,} sentences"
+                remedy = "Give one line of links for each sentence pair"
+                self.findings.add(InputError(cause, remedy, file.path))
+
+    def _read_links(self, file: _File, texts: Sequence[Text]) -> bool:
+        counts = Counter(sentences=0, links=0)
+        try:
+            reader = LinkReader(
+                file.path,
+                direction=self._direction,
+                one_based=self._one_based,
+                encoding=self._reading.encoding,
+                report=self.findings.add,
+            )
+            if texts:
+                batches = (reader.take(*pair) for pair in common_batches(*texts))
+            else:
+                batches = (reader.take_alone(BATCH_SENTENCES) for _ in itertools.count())
+            for links in itertools.takewhile(len, batches):
+                counts.update(sentences=len(links), links=len(links.source))
+            reader.finish(self.findings.warn)
+        except InputError as problem:
+            self.findings.add(problem)
+            return False
+        file.summary.counts = dict(counts)
+        return True
+
+    def check_loose(self, files: Sequence[_File], parallel: bool) -> None:
+        """Check files that were named without their roles."""
+        links = [file for file in files if file.summary.kind == "links"]
+        bitexts = [file.texts for file in files if file.summary.kind == "bitext"]
+        corpora = [file for file in files if file.summary.kind in ("text", "tags")]
+        texts = [text for file in corpora for text in file.texts]
+        if len(corpora) == 2 and links:
+            self.check_pair(texts, links)
+        elif len(bitexts) == 1 and links:
+            self.check_pair(bitexts.pop(), links)
+        else:
+            self.check_pair([], links)
+            if links and texts:
+                self.findings.warn(
+                    "the links were not checked against any text: give exactly two texts with "
+                    "them, or say what belongs together as in TARGET -s TAGS -a LINKS"
+                )
+        for sides in bitexts:
+            self.check_pair(sides, [])
+        if len(corpora) != 2 or not links:
+            for text in texts[1:]:
+                # Corpora of nearly the same size are most likely meant to be parallel.
+                difference = abs(text.sentences - texts[0].sentences)
+                if parallel or 50 * difference <= text.sentences:
+                    self.check_pair([texts[0], text], [], parallel)
+
+
+def check_files(
+    paths: Iterable[FilePath] = (),
+    *,
+    target: FilePath | None = None,
+    sources: Sequence[SourcePaths] = (),
+    parallel: bool = False,
+    kind: str | None = None,
+    reading: ReadOptions | None = None,
+    direction: str = "auto",
+    one_based: bool | None = None,
+) -> Findings:
+    """List all that is wrong with a set of files, without stopping at any of it.
+
+    `paths` may be of any kind, which is detected unless `kind` names it; with `parallel`, the
+    corpora among them must translate each other. Each of the `sources` is checked against
+    `target` as projection would read it.
+    """
+    check_choice("link direction", direction, DIRECTIONS)
+    if kind is not None:
+        check_choice("kind of file", kind, KINDS)
+    if sources and target is None:
+        raise InputError("there are sources, but no target", "Name the target text first")
+    with tempfile.TemporaryDirectory() as folder, track("Checking", unit="files") as advance:
+        checker = _Checker(folder, reading or ReadOptions(), direction, one_based)
+        targets = [] if target is None else checker.add(target, "text", "ignored").texts
+        for source in sources:
+            texts = checker.add(source.tags, "tags").texts + targets
+            links = [checker.add(path, "links") for path in source[1:] if path is not None]
+            checker.check_pair(texts, links)
+            advance(1 + len(links))
+        files = []
+        for path in paths:
+            files.append(checker.add(path, kind))
+            advance(1)
+        checker.check_loose(files, parallel)
+    return checker.findings

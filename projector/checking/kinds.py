@@ -1,0 +1,69 @@
+"""Tells from its content what kind of file a user has given."""
+
+import json
+import re
+import zipfile
+
+from alignments.formats.giza import looks_like_giza, part_files
+from alignments.formats.naacl import looks_like_naacl
+from alignments.formats.pharaoh import looks_like_pharaoh
+from corpora.inputs import open_binary, read_blocks
+from corpora.options import ReadOptions
+from corpora.schemes import is_span_tag
+
+KINDS = ("text", "tags", "links", "bitext", "lexicon", "gazetteer", "model", "aligner", "backoff")
+
+_SAMPLE_LINES = 1000
+_LEXICON_ROW = re.compile(r"[01]+\t[^\t]+(\t\d+)?|[01]+ \S+ \d+|\S*[ \t]\d+([ \t][\d.e+-]+)?")
+
+
+def _stored_kind(path: str) -> str | None:
+    with open_binary(path) as stream:
+        try:
+            head = stream.read(16)
+        except Exception:  # the reader names the damage
+            return None
+    if head.startswith(b"SQLite format 3"):
+        return "backoff"
+    if not head.startswith(b"PK\x03\x04"):
+        return None
+    try:
+        with zipfile.ZipFile(path) as packed, packed.open("header.json") as header:
+            return "aligner" if "align" in json.loads(header.read(1 << 24))["kind"] else "model"
+    except Exception:  # the loader names the damage
+        return "model"
+
+
+def _two_column_kind(rows: list[list[str]]) -> str:
+    """Names and their labels, or sentences and their translations."""
+    labels = [row[1].strip() for row in rows]
+    if 2 * sum(map(is_span_tag, labels)) > len(labels):
+        return "text"
+    repeated = 2 * len(set(labels)) <= len(labels)
+    label_like = all(re.fullmatch(r"[A-Z_-]{2,}|infobox:.*", label) for label in labels)
+    one_word = 2 * sum(" " not in label for label in labels) > len(labels)
+    return "gazetteer" if label_like or (repeated and one_word) else "bitext"
+
+
+def detect_kind(path: str, options: ReadOptions) -> str:
+    """One of `KINDS`. A corpus is "text" until reading it shows tags."""
+    path = part_files(path)[0]
+    if stored := _stored_kind(path):
+        return stored
+    if options.format == "spacy" or path.endswith(".spacy"):
+        return "text"
+    head = next(read_blocks(path, options.encoding)).data.strip(b"\n")
+    lines = [line.decode() for line in head.split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
+    sample = [line for line in lines if line.strip()]
+    if looks_like_giza(sample) or looks_like_naacl(sample) or looks_like_pharaoh(sample):
+        return "links"
+    if 2 * sum("|||" in line for line in sample) > len(sample):
+        return "bitext"
+    rows = [row for line in sample if len(row := line.strip().split("\t")) == 2]
+    paired = 2 * len(rows) > len(sample)
+    # Tag files have a blank line after each sentence; lists have hardly any.
+    if len(sample) < 0.99 * len(lines) and not (paired and all(" " in row[1] for row in rows[:5])):
+        return "text"
+    if 2 * sum(bool(_LEXICON_ROW.fullmatch(line.rstrip())) for line in sample) > len(sample):
+        return "lexicon"
+    return _two_column_kind(rows) if paired else "text"

@@ -1,0 +1,87 @@
+"""Checks of files against each other: two texts, and the links between them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+
+from alignments.parallelism import Drift, compare_texts
+from corpora.batches import BATCH_SENTENCES, Stream
+from corpora.corpus import Corpus
+from corpora.errors import InputError, display_name, quoted
+from projector.checking.findings import Findings
+
+_EXAMPLES = 5
+_SAME_SENTENCE = (
+    "Sentence N must be the same sentence in every file: restore the lost lines or remove the "
+    "extra ones"
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A corpus that can be read, as often as is needed."""
+
+    path: str
+    sentences: int
+    parts: Callable[[], Iterable[Corpus]]
+
+
+def common_batches(source: Text, target: Text) -> Iterator[tuple[Corpus, Corpus]]:
+    """Batches of both texts, as far as the shorter one goes."""
+    left, right = (Stream(text.parts(), Corpus.concatenate) for text in (source, target))
+    count = min(source.sentences, target.sentences)
+    for start in range(0, count, BATCH_SENTENCES):
+        size = min(BATCH_SENTENCES, count - start)
+        yield left.take(size), right.take(size)
+
+
+def _drift_problem(
+    drift: Drift, taken: int, batch: Corpus, source: Text, target: Text
+) -> InputError:
+    other = "its other side" if source.path == target.path else display_name(source.path)
+    stretch = f"from about sentence {taken + drift.start + 1} "
+    stretch += "on" if drift.end >= len(batch) - 10 else f"to {taken + drift.end}"
+    cause = f"{stretch}, it is no translation of {other}"
+    if drift.distance is not None:
+        count = abs(drift.distance)
+        sentences = "a sentence is" if count == 1 else f"{count} sentences are"
+        state = "extra" if drift.distance > 0 else "missing"
+        cause += f": it is shifted, as if {sentences} {state} here"
+    return InputError(cause, _SAME_SENTENCE, target.path, batch.line_of(drift.start))
+
+
+def check_translation(source: Text, target: Text, findings: Findings, claimed: bool) -> None:
+    """Test whether two texts are parallel. If nobody `claimed` so, there are only warnings."""
+    names = [findings.stand_ins.get(text.path, text.path) for text in (source, target)]
+    problems, doubtful = [], []
+    examples: list[str] = []
+    if source.sentences != target.sentences:
+        cause = f"it has {target.sentences:,} sentences, but {display_name(source.path)} has "
+        problems.append(InputError(f"{cause}{source.sentences:,}", _SAME_SENTENCE, target.path))
+    taken, adrift = 0, False
+    for left, right in common_batches(source, target):
+        found = compare_texts(left, right)
+        for drift in found.drifts:
+            problem = _drift_problem(drift, taken, right, source, target)
+            if not drift.lasting:
+                findings.warn(f"{display_name(target.path)}, line {problem.line}: {problem.cause}")
+            elif not (adrift and drift.start < 100):
+                problems.append(problem)
+        adrift = any(drift.lasting and drift.end > len(left) - 100 for drift in found.drifts)
+        doubtful += (found.doubtful + taken + 1).tolist()
+        for pair in found.doubtful[: max(0, _EXAMPLES - len(examples))].tolist():
+            sides = " / ".join(quoted(" ".join(side[pair].tokens), 40) for side in (left, right))
+            examples.append(f"\n  sentence {taken + pair + 1}: {sides}")
+        taken += len(left)
+    for problem in problems:
+        if claimed:
+            findings.add(problem)
+        else:
+            findings.warn(f"if the texts are meant to be parallel (--parallel): {problem}")
+    if doubtful:
+        findings.doubtful_pairs.append(
+            {"source": names[0], "target": names[1], "sentences": doubtful}
+        )
+        findings.warn(
+            f"{' and '.join(map(display_name, dict.fromkeys(names)))}: {len(doubtful):,} of "
+            f"{taken:,} pairs are probably no translations of each other{''.join(examples)}"
+        )

@@ -1,0 +1,112 @@
+"""`projector check`."""
+
+import itertools
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from projector.cli.app import command
+from projector.cli.link_options import LinkBase, LinkDirection, one_based
+from projector.cli.options import Json, argument, option
+from projector.cli.tables import print_json, print_table
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions
+    from projector.checking import Findings
+
+_COLUMNS = ("sentences", "tokens", "entities", "links")
+
+
+def _print_findings(findings: "Findings") -> None:
+    from corpora.errors import display_name
+
+    rows = [
+        [
+            display_name(file.path),
+            file.kind,
+            *map(file.counts.get, _COLUMNS),
+            ", ".join(f"{n:,} {name}" for name, n in file.counts.items() if name not in _COLUMNS),
+            findings.problem_counts[file.path],
+        ]
+        for file in findings.files
+    ]
+    print_table(["File", "Kind", *map(str.capitalize, _COLUMNS), "Other", "Problems"], rows)
+    print()
+    for warning in findings.warnings:
+        print(f"Warning: {warning}")
+    for problem in findings.problems:
+        print(f"Problem: {problem}")
+    for path, count in findings.unlisted().items():
+        print(f"... and {count:,} more in {display_name(path)}")
+    if findings.ok:
+        print("No problems found.")
+
+
+@command(
+    "check",
+    "check train.conll en.paths tagger.model",
+    "check text.en text.de --parallel",
+    "check text.de -s en.conll -a en-de.fwd -r en-de.rev",
+)
+def check_command(
+    reading: "ReadOptions",
+    files: Annotated[
+        list[str], argument("FILE...", "Files of any kind. With -s, the first is the target.")
+    ],
+    tags: Annotated[
+        list[str] | None, option("--source", "-s", metavar="TAGS", help="A source's tags.")
+    ] = None,
+    links: Annotated[
+        list[str] | None, option("--links", "-a", metavar="LINKS", help="Its links to the target.")
+    ] = None,
+    reverse: Annotated[
+        list[str] | None,
+        option("--reverse", "-r", metavar="LINKS", help="Its links of the other direction."),
+    ] = None,
+    parallel: Annotated[
+        bool, option("--parallel", help="The corpora must translate each other line by line.")
+    ] = False,
+    kind: Annotated[
+        str | None,
+        option(
+            "--kind",
+            metavar="NAME",
+            help="What the files are: text, tags, links, bitext, lexicon, gazetteer, model, "
+            "aligner or backoff.  [default: detected]",
+        ),
+    ] = None,
+    direction: LinkDirection = "auto",
+    base: LinkBase = None,
+    as_json: Json = False,
+) -> None:
+    """List every problem in a set of files, without doing any work.
+
+    Links that come with two texts, or with one bitext, are checked against them. The status is 2
+    if there is a problem.
+    """
+    from corpora.errors import InputError
+    from projector.checking import SourcePaths, check_files
+
+    tags, links, reverse = tags or [], links or [], reverse or []
+    if len(links) not in (0, len(tags)) or len(reverse) not in (0, len(links)):
+        cause = f"there are {len(tags)} -s, {len(links)} -a and {len(reverse)} -r options"
+        raise InputError(cause, "They pair up by order: give each for all sources, or for none")
+    findings = check_files(
+        files[bool(tags) :],
+        target=files[0] if tags else None,
+        sources=[SourcePaths(*paths) for paths in itertools.zip_longest(tags, links, reverse)],
+        parallel=parallel,
+        kind=kind,
+        reading=reading,
+        direction=direction,
+        one_based=one_based(base),
+    )
+    if as_json:
+        print_json(findings.to_dict())
+    else:
+        _print_findings(findings)
+    if not findings.ok:
+        count = findings.problem_counts.total()
+        print(f"Error: found {count:,} problem{'s' * (count > 1)}.", file=sys.stderr)
+        raise typer.Exit(2)
