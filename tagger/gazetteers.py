@@ -15,7 +15,7 @@ from corpora.options import ReadOptions
 from corpora.outputs import open_output
 from corpora.schemes import is_span_tag
 from corpora.vocabulary import word_key
-from tagger.lists import list_name, table_lines
+from tagger.lists import is_comment, list_name, table_lines
 
 KINDS = ("names", "infobox")
 
@@ -23,6 +23,7 @@ Phrase = tuple[str, ...]
 
 _HEADINGS = re.compile(r"(?i)name|phrase|entity|title|text|label|class|type|tag|count|freq\w*")
 _INFOBOX_MARK = re.compile(r"(?i)infobox[ :_]+")
+_PLAIN_FORMATS = ("text", "conll", "csv")
 _SAMPLE_LINES = 3000
 
 
@@ -72,15 +73,20 @@ def gazetteer_from_corpora(corpora: Iterable[Corpus], name: str) -> Gazetteer:
 def _corpus_format(file: Input) -> Format | None:
     """The format of a tagged corpus; None for a list, which would pass for columns or text."""
     format = next(format for format in FORMATS.values() if format.detect(file))
-    rows = [re.split(r"[\t ,;]+", line) for line in file.sample if line.strip() and line[0] != "#"]
-    tagged = sum(any(is_span_tag(cell.strip('"')) for cell in row[1:]) for row in rows)
-    has_own_syntax = format.name not in ("text", "conll", "csv")
-    return format if has_own_syntax or tagged > 0.5 * len(rows) else None
+    rows = [re.split(r'[\t ,;"]+', line) for line in file.sample if line.strip() and line[0] != "#"]
+    tags = [[cell for cell in row[1:] if is_span_tag(cell)] for row in rows]
+    # Names, too, may end in "O" or "U-21", but hardly all of them do.
+    tagged = sum(map(bool, tags)) > 0.7 * len(rows) and any(
+        tag == "O" or tag[0] in "BbIi" for row in tags for tag in row
+    )
+    return format if tagged or format.name not in _PLAIN_FORMATS else None
 
 
 def _count_entries(rows: list[tuple[int, str]], path: FilePath) -> Counter[tuple[Phrase, str]]:
-    rows = [row for row in rows if not re.fullmatch(r"#( [^\t]*)?", row[1])]
+    rows = [row for row in rows if not is_comment(row[1])]
     labelled = 2 * sum("\t" in line.strip() for _, line in rows) >= len(rows)
+    if rows and all(re.fullmatch(r"[01]+\t[^\t]+\t\d+", line) for _, line in rows):
+        raise InputError("these are Brown clusters, not names", "Give them with --clusters", path)
     counts: Counter[tuple[Phrase, str]] = Counter()
     for number, line in rows:
         phrase, *labels = (cell.strip() for cell in re.split("\t+", word_key(line)))
@@ -104,9 +110,9 @@ def read_gazetteer(path: FilePath, encoding: str | None = None) -> Gazetteer:
     Names without labels get the file's name as their label.
     """
     blocks = read_blocks(path, encoding)
-    first = next(blocks)
-    sample = [line for _, line in itertools.islice(block_lines(first), _SAMPLE_LINES)]
-    file = Input(str(path), sample, itertools.chain([first], blocks), ReadOptions(), "optional")
+    head = list(itertools.islice(blocks, 2))  # a last line without its end comes on its own
+    sample = [line for block in head for _, line in block_lines(block)][:_SAMPLE_LINES]
+    file = Input(str(path), sample, itertools.chain(head, blocks), ReadOptions(), "optional")
     if format := _corpus_format(file):
         return gazetteer_from_corpora(format.read(file), list_name(path))
     lines = (line for block in file.blocks for line in block_lines(block))

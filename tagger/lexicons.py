@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from corpora.errors import FilePath, InputError, check_choice, display_name, quoted
+from corpora.errors import FilePath, InputError, check_choice, quoted
 from corpora.inputs import read_chunks, read_lines
 from corpora.outputs import open_output
 from corpora.vocabulary import word_key
@@ -136,6 +136,25 @@ def _check_paths(paths: set[str], path: FilePath) -> None:
             raise InputError(cause, "Use the 'paths' file as the clustering tool wrote it", path)
 
 
+def build_lexicon(name: str, kind: str, entries: list[tuple[str, str, float]]) -> Lexicon:
+    """A lexicon from words with their class and count. Words all in one case are folded."""
+    lowercase = _has_one_case([word for word, _, _ in entries])
+    classes: dict[str, str] = {}
+    counts: dict[str, float] = {}
+    conflicts = 0
+    for word, label, count in entries:
+        key = word_key(word.lower() if lowercase else word)
+        conflicts += classes.get(key, label) != label
+        if key not in classes or count > counts.get(key, 0):
+            classes[key] = label
+            if count > 0:
+                counts[key] = count
+    if conflicts:
+        message = "%s gives %d words a second class; the most frequent or first one counts"
+        log.warning(message, name, conflicts)
+    return Lexicon(name, kind, classes, lowercase, counts)
+
+
 def read_lexicon(path: FilePath, encoding: str | None = None) -> Lexicon:
     """Read a Brown `paths` file, Clark's output, or any list of words with class numbers."""
     rows = table_lines(_lines(path, encoding), _HEADINGS)
@@ -160,21 +179,7 @@ def read_lexicon(path: FilePath, encoding: str | None = None) -> Lexicon:
         kind = "brown"  # ixa-pipe-ml wants the word first, then its path
     if kind == "brown":
         _check_paths(labels, path)
-    lowercase = _has_one_case([word for word, _, _ in entries])
-    classes: dict[str, str] = {}
-    counts: dict[str, float] = {}
-    conflicts = 0
-    for word, label, count in entries:
-        key = word_key(word.lower() if lowercase else word)
-        conflicts += classes.get(key, label) != label
-        if key not in classes or count > counts.get(key, 0):
-            classes[key] = label
-            if count > 0:
-                counts[key] = count
-    if conflicts:
-        message = "%s gives %d words a second class; the most frequent or first one counts"
-        log.warning(message, display_name(path), conflicts)
-    return Lexicon(list_name(path), kind, classes, lowercase, counts)
+    return build_lexicon(list_name(path), kind, entries)
 
 
 def write_lexicon(lexicon: Lexicon, path: FilePath) -> None:

@@ -20,6 +20,11 @@ def list_name(path: FilePath) -> str:
     return name.name
 
 
+def is_comment(line: str) -> bool:
+    """Whether a line is a remark. "#" may also be a word, or begin a name."""
+    return line == "#" or (line.startswith("# ") and "\t" not in line)
+
+
 def _cells(line: str, separator: str) -> list[str]:
     try:
         return next(csv.reader([line], delimiter=separator, strict=True), [])
@@ -27,12 +32,13 @@ def _cells(line: str, separator: str) -> list[str]:
         return line.split(separator)
 
 
-def _spreadsheet_separator(sample: list[str]) -> str | None:
+def _spreadsheet_separator(lines: list[str]) -> str | None:
     """The separator of a table that has CSV's commas, semicolons or quotes."""
+    sample = lines[:: max(1, len(lines) // _SAMPLE_LINES)]
     if any("\t" in line for line in sample):
         # A tool writes a quotation mark as it is; a spreadsheet doubles and wraps it.
-        cells = [cell for line in sample for cell in line.split("\t") if '"' in cell]
-        wrapped = all(re.fullmatch(r'"([^"]|"")+"', cell) for cell in cells)
+        cells = [cell for line in lines if '"' in line for cell in line.split("\t") if '"' in cell]
+        wrapped = all(re.fullmatch(r'"(?! )([^"]|"")+"', cell) for cell in cells)
         return "\t" if cells and wrapped else None
     for separator in ";,":
         rows = [_cells(line, separator) for line in sample]
@@ -50,11 +56,10 @@ def table_lines(
     rows = [(number, line) for number, line in lines if line.strip(" \t")]
     if rows and re.fullmatch("sep=.", rows[0][1]):
         del rows[0]
-    sample = [line for _, line in rows[:: max(1, len(rows) // _SAMPLE_LINES)] if line[0] != "#"]
-    if separator := _spreadsheet_separator(sample):
+    if separator := _spreadsheet_separator([line for _, line in rows if not is_comment(line)]):
         rows = [(number, "\t".join(_cells(line, separator))) for number, line in rows]
     rows = [(number, text) for number, line in rows if (text := line.rstrip(" \t"))]
-    first = next((at for at, (_, line) in enumerate(rows) if line[0] != "#"), None)
+    first = next((at for at, (_, line) in enumerate(rows) if not is_comment(line)), None)
     if first is not None:
         cells = rows[first][1].split()
         if len(cells) > 1 and all(headings.fullmatch(cell) for cell in cells):

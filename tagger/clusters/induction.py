@@ -1,0 +1,127 @@
+"""From text to a lexicon, by each of the three methods."""
+
+import logging
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from corpora.batches import rebatch
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError, check_choice
+from corpora.kernels import Array
+from corpora.outputs import open_output
+from corpora.workers import Jobs, read_ahead, workers_for
+from tagger.clusters import vectors
+from tagger.clusters.exchange import FIXED, class_pairs, exchange_classes
+from tagger.clusters.spelling import describe_spelling, no_spelling
+from tagger.clusters.text import Preparation, WordNumbers, count_bigrams
+from tagger.clusters.tree import bit_paths
+from tagger.lexicons import Lexicon, build_lexicon
+from tagger.lists import list_name
+
+log = logging.getLogger(__name__)
+
+MAX_CLASSES = 10_000
+PREPARATIONS = {
+    "brown": Preparation(lowercase=False, punctuation=True),
+    "clark": Preparation(lowercase=False, punctuation=True),
+    "word2vec": Preparation(lowercase=False, punctuation=False),
+}
+MIN_COUNTS = {"brown": 2, "clark": 1, "word2vec": 3}
+
+Clustered = tuple[list[str], Array, list[str]]
+"""Words, their counts and their classes."""
+
+
+def check_classes(classes: int) -> None:
+    """Refuse a number of classes that cannot work."""
+    if not 2 <= classes <= MAX_CLASSES:
+        remedy = f"Give 2 to {MAX_CLASSES:,}; a few hundred to a thousand are usual"
+        raise InputError(f"words cannot be put in {classes:,} classes", remedy)
+
+
+def _vocabulary_size(counts: Array, method: str, classes: int, min_count: int | None) -> int:
+    """How many words to cluster, given their counts in falling order."""
+    size = int(np.count_nonzero(counts >= (min_count or MIN_COUNTS[method])))
+    if min_count is None and size < 2 * classes:
+        size = len(counts)  # a small text has no words to spare
+    if size == 0:
+        cause = f"no word occurs {min_count} times"
+        raise InputError(cause, f"Give more text, or a minimum count of at most {counts[0]}")
+    if size <= classes:
+        log.warning("There are only %d words for %d classes; give more text", size, classes)
+    return size
+
+
+def _by_exchange(
+    batches: Iterable[Corpus], method: str, classes: int, min_count: int | None, seed: int
+) -> Clustered:
+    bigrams = count_bigrams(batches, PREPARATIONS[method])
+    size = _vocabulary_size(bigrams.word_counts, method, classes, min_count)
+    words = bigrams.words[:size]
+    spelling = describe_spelling(words) if method == "clark" else no_spelling(size)
+    found = exchange_classes(bigrams, size, min(classes, size), spelling, seed)
+    used, labels = np.unique(found[:size], return_inverse=True)
+    names = [str(number) for number in range(len(used))]
+    if method == "brown":
+        found[:size] = FIXED + labels
+        names = bit_paths(class_pairs(bigrams, found, FIXED + len(used)), FIXED)
+    return words, bigrams.word_counts[:size], [names[label] for label in labels.tolist()]
+
+
+def _by_vectors(
+    batches: Iterable[Corpus], method: str, classes: int, min_count: int | None, seed: int
+) -> Clustered:
+    vectors.require_extra()
+    numbering = WordNumbers(PREPARATIONS[method])
+    # Training reads the text several times, and the stream can be read only once.
+    with tempfile.TemporaryDirectory(prefix="tag-projector-") as folder:
+        path = Path(folder) / "text"
+        with open_output(path) as file:
+            for numbers in numbering.encode(batches):
+                vectors.write_numbers(numbers, file)
+        order, counts, words = numbering.by_frequency()[:-1], numbering.counts, numbering.words
+        order = order[: _vocabulary_size(counts[order], method, classes, min_count)]
+        labels = vectors.k_means(vectors.skip_gram(path, counts, order, seed), classes, seed)
+    return [words[number] for number in order.tolist()], counts[order], [*map(str, labels.tolist())]
+
+
+def induce_clusters(
+    text: Corpus | Iterable[Corpus],
+    method: str,
+    classes: int,
+    *,
+    min_count: int | None = None,
+    seed: int = 0,
+    jobs: Jobs = None,
+) -> Lexicon:
+    """Cluster the words of a corpus, or of a stream of batches, into at most `classes` classes.
+
+    `method` is "brown", "clark" or "word2vec". Words rarer than `min_count` are left out.
+    A second job reads ahead. One seed gives one lexicon.
+    """
+    check_choice("method", method, PREPARATIONS)
+    check_classes(classes)
+    if min_count is not None and min_count < 1:
+        raise InputError(f"a minimum count of {min_count} means nothing", "Give at least 1")
+    batches = read_ahead(rebatch([text] if isinstance(text, Corpus) else text), workers_for(jobs))
+    cluster = _by_vectors if method == "word2vec" else _by_exchange
+    words, counts, labels = cluster(batches, method, classes, min_count, seed)
+    log.info("Put %s words in %s classes", f"{len(words):,}", f"{len(set(labels)):,}")
+    entries = list(zip(words, labels, counts.tolist(), strict=True))
+    return build_lexicon(f"{method}{classes}", method, entries)
+
+
+def cluster_vectors(
+    path: FilePath, classes: int, *, seed: int = 0, encoding: str | None = None
+) -> Lexicon:
+    """Cluster the words of a word2vec, GloVe or fastText vector file by k-means."""
+    check_classes(classes)
+    vectors.require_extra()
+    found = vectors.read_vectors(path, encoding)
+    labels = vectors.k_means(np.array(list(found.values())), classes, seed).tolist()
+    return build_lexicon(
+        list_name(path), "word2vec", [(w, str(c), 0) for w, c in zip(found, labels, strict=True)]
+    )
