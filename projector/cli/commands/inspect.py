@@ -1,0 +1,150 @@
+"""`projector inspect`."""
+
+import json
+import os
+from typing import TYPE_CHECKING, Annotated, Any
+
+from projector.cli.app import command
+from projector.cli.options import Json, Raw, argument, option
+from projector.cli.tables import print_json, print_table
+
+if TYPE_CHECKING:
+    from corpora import Corpus
+    from tagger import Tagger
+    from tagger.inspection import Explanation
+
+
+def _is_archive(path: str) -> bool:
+    from corpora.inputs import open_binary
+
+    if not os.path.isfile(path):
+        return False
+    with open_binary(path) as file:
+        return file.read(4) == b"PK\x03\x04"
+
+
+def _print_facts(facts: dict[str, Any]) -> None:
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            rows = [
+                [key, json.dumps(item, ensure_ascii=False)[:100]] for key, item in value.items()
+            ]
+            print_table(["Name", "Value"], rows, f"\n{name.capitalize()}")
+        else:
+            shown = ", ".join(value) or "none" if isinstance(value, list) else value
+            print(f"{name.capitalize()}: {shown}")
+
+
+def _show_lexicon(path: str, word: str | None, top: int, as_json: bool) -> None:
+    from tagger import read_lexicon
+    from tagger.clusters import neighbours
+
+    lexicon = read_lexicon(path)
+    facts: dict[str, Any] = {"kind": f"{lexicon.kind} lexicon"}
+    if word is None:
+        facts |= {"words": len(lexicon.classes), "clusters": len(set(lexicon.classes.values()))}
+    else:
+        facts |= neighbours(lexicon, word, top)._asdict()
+    (print_json if as_json else _print_facts)(facts)
+
+
+def _show_model(tagger: "Tagger", top: int, as_json: bool) -> None:
+    from tagger.inspection import strongest_features
+    from tagger.perceptron import PerceptronTagger
+
+    strongest = strongest_features(tagger, top) if isinstance(tagger, PerceptronTagger) else {}
+    if as_json:
+        listed = {tag: [reason._asdict() for reason in found] for tag, found in strongest.items()}
+        print_json(tagger.describe() | {"strongest": listed})
+        return
+    _print_facts(tagger.describe())
+    if rows := [[tag, *reason] for tag, found in strongest.items() for reason in found]:
+        print_table(["Tag", "Feature", "Weight"], rows, "\nStrongest features")
+
+
+def _chosen_tokens(corpus: "Corpus", token: str | None) -> list[int]:
+    """The places of the word `token`, or the place that it counts; by default all."""
+    from corpora import InputError
+    from corpora.vocabulary import word_key
+
+    words = [corpus.vocabulary.keys[word] for word in corpus.tokens]
+    places = [at for at, word in enumerate(words) if token is None or word == word_key(token)]
+    if token and not places and token.isdecimal() and 1 <= int(token) <= len(words):
+        return [int(token) - 1]
+    if not places:
+        cause = f"the text has no token {token!r}" if words else "the text is empty"
+        raise InputError(cause, "Give a sentence, and one of its words or that word's number")
+    return places
+
+
+def _print_explanation(why: "Explanation", top: int) -> None:
+    rest = sum(reason.weight for reason in why.reasons[top:])
+    print_table(
+        ["Evidence", f"For {why.tag}"],
+        [
+            *why.reasons[:top],
+            ("other features", float(rest)),
+            ("neighbouring tags", why.neighbours),
+        ],
+        f"{why.token}: {why.tag} ({why.probability:.0%}) rather than {why.rival} "
+        f"({why.rival_probability:.0%}), in log odds",
+    )
+    print()
+
+
+def _explain(
+    tagger: "Tagger", corpus: "Corpus", token: str | None, top: int, as_json: bool
+) -> None:
+    from corpora import InputError
+    from tagger.inspection import explain
+    from tagger.perceptron import PerceptronTagger
+
+    if not isinstance(tagger, PerceptronTagger):
+        raise InputError("only a perceptron has weights to explain a tag", "Leave the text out")
+    found = [explain(tagger, corpus, at) for at in _chosen_tokens(corpus, token)]
+    if as_json:
+        print_json([w._asdict() | {"reasons": [r._asdict() for r in w.reasons]} for w in found])
+        return
+    for why in found:
+        _print_explanation(why, top)
+
+
+@command(
+    "inspect",
+    "inspect de.model",
+    'inspect de.model "Anna wohnt in Bonn ." --token Bonn',
+    "inspect de.paths Montag",
+)
+def inspect_command(
+    path: Annotated[str, argument("FILE", "A tagger model or a cluster lexicon.")],
+    text: Annotated[
+        str | None,
+        argument("[TEXT]", "For a model a sentence to explain, for a lexicon a word to look up."),
+    ] = None,
+    token: Annotated[
+        str | None,
+        option(
+            "--token", metavar="WORD", help="Explain only this word, or the one at this number."
+        ),
+    ] = None,
+    top: Annotated[int, option("--top", metavar="N", min=1, help="Entries in each list.")] = 10,
+    raw: Raw = False,
+    as_json: Json = False,
+) -> None:
+    """Show what a model has learnt, why a token gets its tag, or a word's cluster."""
+    from corpora import Corpus, InputError
+    from corpora.splitting import split_text
+    from tagger import load
+
+    if text is not None:
+        text = text.encode(errors="replace").decode()  # arguments may hold undecodable bytes
+    if not _is_archive(path):
+        _show_lexicon(path, text, top, as_json)
+    elif text is not None:
+        tagger = load(path)
+        corpus = split_text(text, tagger.splitting) if raw else Corpus.from_tokens([text.split()])
+        _explain(tagger, corpus, token, top, as_json)
+    elif token is not None:
+        raise InputError("--token needs a sentence", "Give it after the model, in quotes")
+    else:
+        _show_model(load(path), top, as_json)
