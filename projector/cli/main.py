@@ -31,7 +31,8 @@ def _fail(message: object, status: int) -> NoReturn:
 def run(arguments: Sequence[str] | None = None) -> None:
     """Run one command line. Bad input exits with status 2."""
     try:
-        load_app()(arguments, prog_name="projector")
+        given = list(sys.argv[1:] if arguments is None else arguments)
+        load_app()(given, prog_name="projector", obj=given)
     except MemoryError:
         _fail("there is not enough memory. Use fewer --jobs, or a part of the corpus.", 1)
     except ValueError as error:

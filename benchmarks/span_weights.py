@@ -1,0 +1,72 @@
+"""Suggests the weights in `projector/spans/choice.py`, from the tuning sentences alone."""
+
+import itertools
+
+import numpy as np
+from scipy.optimize import minimize
+
+from benchmarks.projection_data import LANGUAGES, TUNED_SENTENCES, parallel
+from corpora.vocabulary import look_up
+from projector.spans import choice
+from projector.spans.candidates import FEATURES, phrase_codes
+from projector.spans.words import describe_words
+
+# Corpus, source, target, links and script, and how much the case counts.
+CASES = [
+    *[(("europarl", "en", t, "own", None), 2.0) for t in ("de", "es", "it")],
+    *[(("europarl", s, "en", "own", None), 1.0) for s in ("de", "es", "it")],
+    *[
+        (("europarl", s, t, "own", None), 0.5)
+        for s, t in itertools.permutations(("de", "es", "it"), 2)
+    ],
+    *[(("europarl", "en", t, "fast_align", None), 1.0) for t in ("de", "es", "it")],
+    *[(("europarl", "en", t, "eflomal.gdfa", None), 0.3) for t in ("de", "es", "it")],
+    *[(("europarl", "en", t, "own", "syllabic"), 0.7) for t in ("de", "es")],
+    *[(("pud", s, t, "own", None), 1.0) for s, t in itertools.permutations(LANGUAGES["pud"], 2)],
+    (("pud", "en", "de", "own", "lowercase"), 0.5),
+    (("pud", "en", "ru", "own", "syllabic"), 0.5),
+    (("opinion", "en", "es", "own", None), 5.0),
+]
+
+
+def examples(corpus, source, target, links, script):
+    """Each tuning candidate's features, its entity, and whether it is a gold span."""
+    batch = parallel(corpus, [source], target, links, script)
+    text, words = batch.target, describe_words(batch.target)
+    found, names, _ = choice.find_candidates(batch.sources[0], text, words)
+    scores = found.features @ np.float32([choice.WEIGHTS[name] for name in FEATURES])
+    renderings = phrase_codes(look_up(words.stem, text.tokens), found.start, found.end)
+    habit = choice.habits(
+        names, renderings, found.entity, choice.probabilities(found.entity, scores)
+    )
+    right = np.isin(found.start << 32 | found.end, text.spans.start << 32 | text.spans.end)
+    # Of several gold spans in a sentence, only those with some evidence are this entity's.
+    right &= found.features[:, FEATURES.index("cover")] > 0.15
+    tuned = found.start < text.offsets[TUNED_SENTENCES[corpus]]
+    return np.column_stack([found.features, habit])[tuned], found.entity[tuned], right[tuned]
+
+
+def main() -> None:
+    cases = [(*examples(*case), weight) for case, weight in CASES]
+
+    def loss(weights):
+        value, gradient = 0.5 * weights @ weights, weights.copy()
+        for features, entity, right, weight in cases:
+            # The first pass has no habits yet, so the weights must work without them too.
+            for mask in (np.ones(len(weights)), np.arange(len(weights)) < len(FEATURES)):
+                odds = np.exp(np.clip(features @ (weights * mask), -50, 200))
+                total, good = 1 + np.bincount(entity, odds), np.bincount(entity, odds * right)
+                # An entity without a gold span is mostly an annotator's choice, not absence.
+                share = weight * (0.7 if mask.all() else 0.3) * np.where(good > 0, 1, 0.25)
+                good[good == 0] = 1
+                value += share @ np.log(total / good)
+                pull = share[entity] * odds * (1 / total[entity] - right / good[entity])
+                gradient += mask * (pull @ features)
+        return value, gradient
+
+    weights = minimize(loss, np.zeros(len(FEATURES) + 1), jac=True, method="L-BFGS-B", tol=1e-5).x
+    print(dict(zip([*FEATURES, "habit"], weights.round(1).tolist(), strict=True)))
+
+
+if __name__ == "__main__":
+    main()

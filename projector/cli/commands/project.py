@@ -1,0 +1,118 @@
+"""`projector project`."""
+
+import logging
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from projector.cli.app import command
+from projector.cli.link_options import LinkBase, LinkDirection
+from projector.cli.options import Json, Out, argument, label_map, option
+from projector.cli.source_options import (
+    ForwardLinks,
+    ReverseLinks,
+    SourceLabelMap,
+    Sources,
+    common_labels,
+    source_files,
+)
+from projector.cli.tables import print_json
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions, WriteOptions
+    from corpora.workers import Workers
+
+log = logging.getLogger(__name__)
+
+
+@command(
+    "project",
+    "project de.txt -s en.conll -o de.conll",
+    "project de.txt -s en.conll -a en-de.links -s it.conll -a it-de.links --map GPE=LOC -o de.conll",
+)
+def project_command(
+    context: typer.Context,
+    reading: "ReadOptions",
+    writing: "WriteOptions",
+    workers: "Workers",
+    target: Annotated[
+        str, argument("TARGET", "Tokenised text, or a tag file whose tags are ignored.")
+    ],
+    tags: Sources,
+    out: Out,
+    links: ForwardLinks = None,
+    reverse: ReverseLinks = None,
+    method: Annotated[
+        str,
+        option(
+            "--method",
+            metavar="NAME",
+            help="spans (the most accurate) or strict-match (the published vote on each token).",
+        ),
+    ] = "spans",
+    backoff: Annotated[
+        str | None, option("--backoff", metavar="DB", help="Settle open cases by this database.")
+    ] = None,
+    min_votes: Annotated[
+        int | None,
+        option("--min-votes", metavar="N", help="Sources that must agree.  [default: a majority]"),
+    ] = None,
+    threshold: Annotated[
+        float, option("--threshold", metavar="X", help="Drop entities less sure than this, 0 to 1.")
+    ] = 0.0,
+    details: Annotated[
+        str | None,
+        option("--details", metavar="CSV", help="List each entity's confidence, rule and sources."),
+    ] = None,
+    extra: Annotated[
+        list[str] | None,
+        option(
+            "--extra",
+            metavar="TEXT",
+            help="More parallel text for the aligner: once for each source, then for the target.",
+        ),
+    ] = None,
+    mapping: SourceLabelMap = None,
+    direction: LinkDirection = "auto",
+    base: LinkBase = None,
+    as_json: Json = False,
+) -> None:
+    """Carry the tags of one or more translations over to a text."""
+    from corpora import InputError, ReadOptions, read_corpus
+    from corpora.batches import check_parallel
+    from corpora.outputs import check_output
+    from projector.backoff import Backoff
+    from projector.projection import project_files
+
+    if as_json and "-" in (out, details):
+        raise InputError("--json and -o - both write to standard output", "Name a file with -o")
+    if extra and len(extra) != len(tags) + 1:
+        cause = f"--extra is given {len(extra)} time(s), for {len(tags)} source(s) and a target"
+        raise InputError(cause, "Give a text for each source in order, and the target's last")
+    check_output(out, [backoff, *(extra or [])])
+    labels = label_map(mapping)
+    more = [
+        read_corpus(p, ReadOptions(encoding=reading.encoding), tags="ignored") for p in extra or []
+    ]
+    for text in more[:-1]:
+        check_parallel(text, more[-1])
+    summary = project_files(
+        target,
+        source_files(context.obj, tags, links, reverse, labels, direction, base),
+        out,
+        method=method,
+        backoff=None
+        if backoff is None
+        else Backoff.open(backoff).map_labels(common_labels(labels)),
+        min_votes=min_votes,
+        threshold=threshold,
+        details=details,
+        extra={number: [(text, more[-1])] for number, text in enumerate(more[:-1])},
+        reading=reading,
+        writing=writing,
+        jobs=workers,
+    )
+    if as_json:
+        print_json(summary.to_dict())
+    else:
+        log.info("%s", summary)

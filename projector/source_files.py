@@ -1,0 +1,136 @@
+"""Reads a target, its sources' tags and their links in step, aligning where links are missing."""
+
+import itertools
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from alignments.files import LinkReader
+from alignments.links import Links
+from alignments.symmetrize import average, symmetrize
+from corpora.batches import in_step
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError, display_name
+from corpora.files import read_parts
+from corpora.formats.base import Tags
+from corpora.options import ReadOptions
+from corpora.workers import Workers, read_ahead
+from projector.replay import Replay
+from projector.sources import Parallel, Source
+
+
+@dataclass(frozen=True)
+class SourceFiles:
+    """One source's files. Without `links`, the built-in aligner makes them.
+
+    `reverse` holds the links of the other direction. `labels` renames labels, or drops them by
+    mapping them to "O". `direction` and `one_based` say how to read links that do not show it.
+    """
+
+    tags: FilePath
+    links: FilePath | None = None
+    reverse: FilePath | None = None
+    name: str | None = field(default=None, kw_only=True)
+    labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    direction: str = field(default="auto", kw_only=True)
+    one_based: bool | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.reverse is not None and self.links is None:
+            raise InputError("reverse links need forward links", "Give -a before -r", self.reverse)
+
+
+def paths_of(sources: Iterable[SourceFiles]) -> list[FilePath | None]:
+    """All files that the sources name."""
+    return [path for source in sources for path in (source.tags, source.links, source.reverse)]
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """The names, numbered where they repeat."""
+    counts = Counter(names)
+    return [name if counts[name] == 1 else f"{name} ({n})" for n, name in enumerate(names, 1)]
+
+
+class _GivenLinks:
+    """A source's one or two link files."""
+
+    def __init__(self, files: SourceFiles, encoding: str | None, hard: bool) -> None:
+        self.hard = hard
+        self.readers = [
+            LinkReader(
+                path, direction=files.direction, one_based=files.one_based, encoding=encoding
+            )
+            for path in (files.links, files.reverse)
+            if path is not None
+        ]
+
+    def take(self, source: Corpus, target: Corpus) -> Links:
+        forward = self.readers[0].take(source, target)
+        if len(self.readers) == 1:
+            return forward
+        reverse = self.readers[1].take(source, target, like=forward)
+        return (
+            symmetrize(forward.hard(), reverse.hard()) if self.hard else average(forward, reverse)
+        )
+
+
+def _align_missing(aligners: Mapping[int, Any], item: tuple[list[Corpus], list[Any]]) -> Any:
+    (target, *sources), links = item
+    made = {number: aligner.align(sources[number], target) for number, aligner in aligners.items()}
+    return [target, *sources], [made.get(number, given) for number, given in enumerate(links)]
+
+
+def read_parallel(
+    target: FilePath,
+    sources: Sequence[SourceFiles],
+    workers: Workers,
+    options: ReadOptions | None = None,
+    *,
+    hard_links: bool,
+    target_tags: Tags = "ignored",
+    extra: Mapping[int, Sequence[tuple[Corpus, Corpus]]] | None = None,
+) -> Iterator[Parallel]:
+    """Batches of the target with its sources.
+
+    With `hard_links` two directions are symmetrised, and else averaged. `extra` has, by source
+    number, more sentence pairs for the aligner to learn from.
+    """
+    if not sources:
+        raise InputError("there is no source", "Give at least one tagged source with -s")
+    if [target, *paths_of(sources)].count("-") > 1:
+        raise InputError("standard input is named twice", "Use - for one input at most")
+    options = options or ReadOptions()
+    # Options about columns describe the tag files; the target may well be plain text.
+    text_options = options if target_tags == "required" else ReadOptions(encoding=options.encoding)
+    names = distinct_names([s.name or os.path.basename(display_name(s.tags)) for s in sources])
+    given = [_GivenLinks(files, options.encoding, hard_links) for files in sources]
+
+    def read() -> Iterator[tuple[list[Corpus], list[Any]]]:
+        streams = [read_parts(target, text_options, tags=target_tags)]
+        streams += [read_parts(files.tags, options, tags="required") for files in sources]
+        for text, *tagged in read_ahead(
+            in_step([read_ahead(s, workers) for s in streams]), workers
+        ):
+            pairs = zip(given, tagged, strict=True)
+            yield [text, *tagged], [g.take(tags, text) if g.readers else None for g, tags in pairs]
+        for reader in (reader for links in given for reader in links.readers):
+            reader.finish()
+
+    items: Iterable[tuple[list[Corpus], list[Any]]] = read()
+    if missing := [number for number, files in enumerate(sources) if files.links is None]:
+        from alignments import train_aligner
+
+        items = stored = Replay(items)
+        aligners = {}
+        for number in missing:
+            pairs = ((corpora[number + 1], corpora[0]) for corpora, _ in stored)
+            more = (extra or {}).get(number, ())
+            aligners[number] = train_aligner(itertools.chain(pairs, more), jobs=workers)
+        items = workers.map(_align_missing, aligners, stored)
+    for (text, *tagged), links in items:
+        parts = zip(names, sources, tagged, links, strict=True)
+        yield Parallel(
+            text, [Source(n, tags.map_labels(f.labels), own) for n, f, tags, own in parts]
+        )

@@ -1,0 +1,1 @@
+"""Projection of whole spans: find each source entity's best place in the target, then vote."""

@@ -1,0 +1,130 @@
+"""Kernels that say how strongly each target token belongs to one source entity."""
+
+import numpy as np
+
+from corpora.kernels import Array, bare_kernel
+from projector.spans.evidence import COMMONNESS, FUNCTION, Evidence, Side
+
+# The columns of `clues`, which has a row for each token of the target sentence.
+OWN, OWED, OWED_TO_NAME, OWED_TO_FUNCTION, SIMILAR, TRANSLATES, COMPANION = range(7)
+CLUE_COUNT = 7
+MAX_WORDS = 12
+"""A longer entity shares the columns of `reach` among its words."""
+
+
+@bare_kernel
+def common_letters(masks: Array, length: int, sounds: Array, word: int, other_length: int) -> int:
+    """The longest common subsequence with `sounds[word]`, in the bit-parallel way of Hyyrö (2004).
+
+    Bit i of `masks[letter]` says whether the first word has that letter at place i.
+    """
+    row = -1
+    for at in range(other_length):
+        matches = row & masks[sounds[word, at]]
+        row = (row + matches) | (row - matches)
+    unmatched = ~row & ((1 << length) - 1)
+    count = 0
+    while unmatched:
+        unmatched &= unmatched - 1
+        count += 1
+    return count
+
+
+@bare_kernel
+def _similarity(common: int, length: int, other_length: int) -> float:
+    """From 0 to 1. A name that lies whole inside a longer word counts: endings get glued on."""
+    if common == length and common == other_length:
+        return 1.0
+    if common < 3:
+        return 0.0
+    share = 2 * common / (length + other_length)
+    if common >= 4 and other_length > length:
+        share = max(share, 0.6 * common / length + 0.4 * share - 0.05)
+    return max(0.0, (share - 0.55) / 0.45)
+
+
+@bare_kernel
+def link_clues(
+    source: Side, links: Evidence, sentence: int, start: int, end: int, clues: Array, reach: Array
+) -> None:
+    """Share each target token's link weight between the entity `start:end` and the other words."""
+    base = source.offsets[sentence]
+    for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
+        position, token = base + links.source[link], links.target[link]
+        weight = links.weight[link]
+        function = source.traits[source.tokens[position], FUNCTION]
+        if start <= position < end:
+            clues[token, OWN] = min(1.0, clues[token, OWN] + weight)
+            word = (position - start) % MAX_WORDS
+            reach[token, word] = max(reach[token, word], weight)
+        elif links.in_entity[position]:
+            clues[token, OWED_TO_NAME] = min(1.0, clues[token, OWED_TO_NAME] + weight)
+        else:
+            clues[token, OWED] = min(1.0, clues[token, OWED] + weight * (1 - function))
+            owed = clues[token, OWED_TO_FUNCTION] + weight * function
+            clues[token, OWED_TO_FUNCTION] = min(1.0, owed)
+
+
+@bare_kernel
+def word_clues(
+    source: Side,
+    target: Side,
+    links: Evidence,
+    sentence: int,
+    start: int,
+    end: int,
+    masks: Array,
+    strengths: Array,
+    clues: Array,
+    reach: Array,
+) -> None:
+    """Find the target tokens that sound like the entity's words, or usually translate them."""
+    base = target.offsets[sentence]
+    for position in range(start, end):
+        word = source.tokens[position]
+        length, stem = source.sound_length[word], source.stem[word]
+        content = 1 - source.traits[word, FUNCTION]
+        if content < 0.2:
+            continue
+        for at in range(length):
+            masks[source.sound[word, at]] |= 1 << at
+        for entry in range(links.entry_offsets[stem], links.entry_offsets[stem + 1]):
+            strengths[links.entry_stem[entry]] = links.entry_strength[entry]
+        for token in range(target.offsets[sentence + 1] - base):
+            other = target.tokens[base + token]
+            other_length = target.sound_length[other]
+            similar = 0.0
+            if length > 0 and 2 * other_length > length:
+                common = common_letters(masks, length, target.sound, other, other_length)
+                similar = content * _similarity(common, length, other_length)
+            translates = strengths[target.stem[other]]
+            clues[token, SIMILAR] = max(clues[token, SIMILAR], similar)
+            clues[token, TRANSLATES] = max(clues[token, TRANSLATES], translates)
+            column = MAX_WORDS + (position - start) % MAX_WORDS
+            reach[token, column] = max(reach[token, column], similar, translates)
+        for at in range(length):
+            masks[source.sound[word, at]] = 0
+        for entry in range(links.entry_offsets[stem], links.entry_offsets[stem + 1]):
+            strengths[links.entry_stem[entry]] = 0
+
+
+@bare_kernel
+def count_companions(target: Side, sentences: Array, step: int, counts: Array) -> None:
+    """Add `step` to the count of each stem in these target sentences."""
+    for sentence in sentences:
+        for position in range(target.offsets[sentence], target.offsets[sentence + 1]):
+            counts[target.stem[target.tokens[position]]] += step
+
+
+@bare_kernel
+def companion_clues(
+    target: Side, sentence: int, mentions: int, counts: Array, clues: Array
+) -> None:
+    """Find the tokens that occur where this name's other mentions occur, and rarely elsewhere."""
+    base = target.offsets[sentence]
+    for token in range(target.offsets[sentence + 1] - base):
+        word = target.tokens[base + token]
+        together = np.float32(min(counts[target.stem[word]], mentions) - 1)
+        content = 1 - target.traits[word, FUNCTION]
+        share = (together / mentions) * (together / target.traits[word, COMMONNESS]) ** 0.5
+        clues[token, COMPANION] = content * share
