@@ -43,6 +43,8 @@ class RawText(NamedTuple):
     texts: Sequence[str]
     start: Array
     end: Array
+    continuous: bool = True
+    """Whether `texts` are the pieces of one running text, line ends included."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -198,7 +200,7 @@ class Corpus:
         raw = self.raw
         if raw is not None:
             texts = [raw.texts[number] for number in np.arange(len(self))[sentences]]
-            raw = RawText(texts, raw.start[positions], raw.end[positions])
+            raw = RawText(texts, raw.start[positions], raw.end[positions], raw.continuous)
         return replace(
             self,
             tokens=self.tokens[positions],
@@ -286,4 +288,5 @@ def _join_raw(parts: Sequence[RawText]) -> RawText:
         [text for part in parts for text in part.texts],
         np.concatenate([part.start for part in parts]),
         np.concatenate([part.end for part in parts]),
+        all(part.continuous for part in parts),
     )

@@ -8,6 +8,7 @@ import io
 import itertools
 import logging
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -22,12 +23,19 @@ log = logging.getLogger(__name__)
 
 BLOCK_BYTES = 2 << 20
 
+_STRAY_RETURN = (
+    "%s, line %d: a carriage return without a line feed was read as a line end; if it is none, "
+    "remove it, because it shifts the lines after it"
+)
 _COMPRESSIONS = {b"\x1f\x8b": "gz", b"\xfd7zXZ\0": "xz", b"\x28\xb5\x2f\xfd": "zst"}
 _BINARY_KINDS = {
     b"PK\x03\x04": "a model, a spreadsheet or another zip archive",
     b"SQLite format 3": "a database",
     b"%PDF-": "a PDF document",
 }
+_JSON_START = re.compile(r'\s*\[?\s*\{\s*"[^"\s][^"\n]*"\s*:')
+# Before a tab the character is a token.
+_JOINED_MARK = re.compile(b"\n" + codecs.BOM_UTF8 + rb"(?!\t[^\t\n])")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -141,7 +149,7 @@ def _transcoded(chunks: Iterator[bytes], encoding: str, path: FilePath) -> Itera
 
 
 def _whole_lines(chunks: Iterator[bytes], path: FilePath) -> Iterator[Block]:
-    rest, line = b"", 1
+    rest, line, warned = b"", 1, False
     for chunk in chunks:
         data = rest + chunk
         # A carriage return at the end may be half of a line ending.
@@ -149,7 +157,12 @@ def _whole_lines(chunks: Iterator[bytes], path: FilePath) -> Iterator[Block]:
         if b"\r" in data:
             body = data.rstrip(b"\r")
             held = data[len(body) :][-2:]
-            data = _with_line_feeds(data[: len(data) - len(held)])
+            data = data[: len(data) - len(held)].replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
+            if not warned and b"\r" in data and b"\n" in data:
+                warned = True
+                stray = line + data.count(b"\n", 0, data.index(b"\r"))
+                log.warning(_STRAY_RETURN, display_name(path), stray)
+            data = data.replace(b"\r", b"\n")
         first_end = data.find(b"\n")
         if (len(data) if first_end < 0 else first_end) > MAX_LINE_BYTES:
             _refuse_binary(Block(data, line), path)
@@ -164,14 +177,8 @@ def _whole_lines(chunks: Iterator[bytes], path: FilePath) -> Iterator[Block]:
         if cut:
             yield Block(data[:cut], line)
             line += count_lines(data)
-    if rest:
+    if rest := rest.removesuffix(b"\x1a"):  # the end-of-file mark of DOS
         yield Block(rest.rstrip(b"\r") + b"\n", line)
-
-
-def _with_line_feeds(data: bytes) -> bytes:
-    if b"\n" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n")
-    return data.replace(b"\r", b"\n")
 
 
 def count_lines(data: bytes) -> int:
@@ -252,20 +259,25 @@ def _as_utf8(blocks: Iterator[Block], path: FilePath) -> Iterator[Block]:
 def _without_marks(block: Block) -> Block:
     """Drop byte-order marks at the start of lines, where joining files leaves them."""
     data = block.data
-    if b"\xef" in data:
-        data = data.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    if b"\xef" in data and codecs.BOM_UTF8 in data:
+        data = _JOINED_MARK.sub(b"\n", b"\n" + data)[1:]
     return Block(data, block.line)
 
 
 def read_blocks(path: FilePath, encoding: str | None = None) -> Iterator[Block]:
     """A text file in blocks. `encoding` names the code page of a file that is not Unicode."""
-    chunks = read_chunks(path)
+    return text_blocks(read_chunks(path), path, encoding)
+
+
+def text_blocks(chunks: Iterator[bytes], path: FilePath, encoding: str | None) -> Iterator[Block]:
+    """The blocks of a file whose bytes are being read already."""
     head = next(chunks, b"")
     if head in (b"", *_MARKS):
         raise InputError("the file is empty", "Check the path, and the step that wrote it", path)
     for magic, kind in _BINARY_KINDS.items():
         if head.startswith(magic):
-            raise InputError(f"this is {kind}, not text", "Check the order of the arguments", path)
+            remedy = "Check the order of the arguments; save a spreadsheet as CSV"
+            raise InputError(f"this is {kind}, not text", remedy, path)
     chunks = itertools.chain([head], chunks)
     marked = _wide_encoding(head)
     if marked is None and encoding is not None and not _is_utf8_text(head):
@@ -292,6 +304,11 @@ def _text_encoding(name: str) -> str:
         remedy = "Use a name such as utf-8, cp1251 or iso-8859-2"
         raise InputError(f"there is no encoding {name!r}", remedy) from error
     return codecs.lookup(name).name
+
+
+def looks_like_json(start: str) -> bool:
+    """Whether a text starts as a JSON object, or an array of them, does."""
+    return bool(_JSON_START.match(start))
 
 
 def block_lines(block: Block) -> Iterator[tuple[int, str]]:

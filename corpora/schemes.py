@@ -1,5 +1,6 @@
 """Tag strings to spans and back."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -21,6 +22,13 @@ _OUTSIDE_PREFIX = ord("O")
 _OPENS = np.isin(np.arange(256), list(b"BSU"))
 _CLOSES = np.isin(np.arange(256), list(b"ELSU"))
 
+# Other ways to spell B-PER. One is taken only if every tag has it, so a typo stays an error.
+_SPELLINGS = {
+    re.compile(rf"([{PREFIXES}])_(.+)"): r"\1-\2",
+    re.compile(rf"(.+)[-_]([{PREFIXES}])"): r"\2-\1",
+    re.compile("([BIES])"): r"\1-ENTITY",
+}
+
 # The prefixes of an entity's only, first and last token.
 _LETTERS = {
     "iob2": b"BBI",
@@ -37,12 +45,35 @@ def is_span_tag(tag: str) -> bool:
     return tag in ("O", "o") or (len(tag) > 2 and tag[1] == "-" and tag[0].upper() in PREFIXES)
 
 
+def _respelt(tags: Sequence[str]) -> Sequence[str]:
+    labelled = set(tags) - {"O"}
+    if "O" in tags and not any(map(is_span_tag, labelled)):
+        for pattern, usual in _SPELLINGS.items():
+            if all(map(pattern.fullmatch, labelled)):
+                return [tag if tag == "O" else pattern.sub(usual, tag) for tag in tags]
+    return tags
+
+
+def named_tags(tags: Column, names: Sequence[str]) -> Column:
+    """Tags whose numbers are replaced by the names that they stand for."""
+    if not names:
+        return tags
+    name_of = {str(number): name for number, name in enumerate(names)}
+    return Column(Vocabulary.of([name_of.get(tag, tag) for tag in tags.vocabulary.words]), tags.ids)
+
+
 def guess_tag_style(tags: Sequence[str]) -> str:
     """`iob2` for prefixed tags of any scheme (they are all read alike), else `io` or `plain`."""
     labelled = [tag for tag in tags if tag not in ("O", "o")]
-    if not labelled or any(map(is_span_tag, set(labelled))):
+    if not labelled or any(map(is_span_tag, set(_respelt(list(set(tags)))) - {"O", "o"})):
         return "iob2"
     return "io" if len(tags) - len(labelled) >= 0.3 * len(tags) else "plain"
+
+
+def column_style(tags: Column) -> str:
+    """`guess_tag_style` for a column."""
+    words = tags.vocabulary.words
+    return guess_tag_style([words[tag] for tag in tags.ids[:100_000].tolist()])
 
 
 def _split_tag(tag: str, scheme: str) -> tuple[int, str | None] | None:
@@ -65,7 +96,8 @@ def decode_tags(
     label changes. That one rule reads all six span schemes.
     """
     parts = []
-    for number, tag in enumerate(tags.vocabulary.words):
+    words = tags.vocabulary.words
+    for number, tag in enumerate(_respelt(words) if scheme in SPAN_SCHEMES else words):
         part = _split_tag(tag, scheme)
         if part is None:
             position = int(np.argmax(tags.ids == number))

@@ -1,12 +1,14 @@
 """What every corpus format provides."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from corpora.corpus import Corpus
-from corpora.inputs import Block
+from corpora.formats.losses import Losses
+from corpora.inputs import Block, block_lines
 from corpora.options import ReadOptions, WriteOptions
+from corpora.splitting.conventions import Splitting
 
 Tags = Literal["required", "optional", "ignored"]
 """What the caller wants of a file's tags."""
@@ -21,6 +23,19 @@ class Input:
     blocks: Iterator[Block]
     options: ReadOptions
     tags: Tags
+    losses: Losses = field(default_factory=Losses)
+    """Where the reader counts what it leaves out."""
+    splitting: Splitting | None = None
+    """For formats that hold raw text; so is `split_sentences`."""
+    split_sentences: bool = False
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines without their ends, each with its number."""
+        return (line for block in self.blocks for line in block_lines(block))
+
+    def at(self, line: int) -> tuple[str, int]:
+        """A place, as `InputError` takes it."""
+        return self.path, line
 
 
 @dataclass(frozen=True)
@@ -34,3 +49,8 @@ class Format:
     write: Callable[[Iterable[Corpus], WriteOptions], Iterator[bytes]]
     endings: tuple[str, ...] = ()
     """Output files with these endings get this format."""
+    holds: frozenset[str] = frozenset()
+    """What it can store: "tags" or "spans", "documents", "confidences", "entity confidences",
+    any "columns", "spaces" in tokens, and the original "text"."""
+    columns: Mapping[str, int] = field(default_factory=dict)
+    """The further columns that have a fixed place."""

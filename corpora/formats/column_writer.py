@@ -6,15 +6,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from corpora.corpus import Column, Corpus
-from corpora.formats.layout import DOCUMENT_MARK, EMPTY_MARK
+from corpora.formats.layout import DOCUMENT_MARK, EMPTY_MARK, MARK
 from corpora.formats.text import LINE_FEED, TAB
 from corpora.kernels import WORD_BYTES, Array, bare_kernel
 from corpora.options import WriteOptions
 from corpora.schemes import encode_tags
 from corpora.vocabulary import Vocabulary, copy_bytes, count_ids, offsets_of
 
-_MARK = re.compile(rf"\\*({DOCUMENT_MARK}|{EMPTY_MARK})")
-_LINE_BREAKERS = str.maketrans("\t\n\r", "   ")
+_LOST_SPACES = re.compile(r"[\t\n\r]|^ | \Z")
 
 
 @bare_kernel
@@ -45,13 +44,16 @@ def _join_rows(
     return size
 
 
+def safe_cell(word: str) -> str:
+    """A word that cannot be taken for a mark, a separator, padding or a line end."""
+    return f"\\{word}" if MARK.fullmatch(word) else _LOST_SPACES.sub("\xa0", word)
+
+
 def _safe(vocabulary: Vocabulary) -> Vocabulary:
-    """Words that cannot be taken for a mark, a separator or a line end."""
-    hazards = (DOCUMENT_MARK, EMPTY_MARK, "\t", "\n", "\r")
+    hazards = (DOCUMENT_MARK, EMPTY_MARK, " ", "\t", "\n", "\r")
     if not any(vocabulary.holds_text(hazard.encode()) for hazard in hazards):
         return vocabulary
-    words = [word.translate(_LINE_BREAKERS) for word in vocabulary.words]
-    return Vocabulary.of([f"\\{word}" if _MARK.fullmatch(word) else word for word in words])
+    return Vocabulary.of([safe_cell(word) for word in vocabulary.words])
 
 
 def _confidence_column(corpus: Corpus) -> Column:

@@ -13,22 +13,24 @@ from corpora.formats.column_writer import write_columns
 from corpora.formats.layout import (
     DOCUMENT_MARK,
     EMPTY_MARK,
+    MARK,
+    NEW_DOCUMENT,
     Layout,
     detect_layout,
     looks_like_columns,
     split_row,
 )
+from corpora.formats.losses import EXTRA_COLUMNS
 from corpora.formats.rows import group_rows, split_rows
 from corpora.formats.text import blanks_of
 from corpora.inputs import Block, count_lines
 from corpora.kernels import Array
 from corpora.limits import MAX_SENTENCE_TOKENS
-from corpora.schemes import SPAN_SCHEMES, decode_tags, is_span_tag
+from corpora.schemes import SPAN_SCHEMES, decode_tags, is_span_tag, named_tags
 from corpora.vocabulary import Vocabulary, intern, look_up, padded
 
 _SKIP, _DOCUMENT, _EMPTY = 1, 2, 3
 _SENTENCE_END = re.compile(rb"\n[ \t]*\n")
-_ESCAPED_MARK = re.compile(rf"\\+({DOCUMENT_MARK}|{EMPTY_MARK})")
 
 
 def whole_sentences(blocks: Iterator[Block], path: str) -> Iterator[Block]:
@@ -83,7 +85,7 @@ class _Table:
         layout = self.layout
         marks = np.zeros(len(self.widths), np.uint8)
         if layout.header_line is not None and self.block.line <= layout.header_line:
-            marks[layout.header_line - self.block.line] = _SKIP
+            marks[: layout.header_line - self.block.line + 1] = _SKIP
         for slot in {0, self.kept.index(layout.token)}:
             starts, ends = self.fields[slot]
             dashed = np.flatnonzero(self.data.take(starts) == ord("-"))
@@ -97,7 +99,7 @@ class _Table:
             for line in np.flatnonzero(hashes).tolist():
                 before_sentence = line == 0 or self.widths[line - 1] == 0 or marks[line - 1]
                 if before_sentence and self._is_comment(text := self.text(line)):
-                    marks[line] = _DOCUMENT if re.match(r"#\s*newdoc\b", text) else _SKIP
+                    marks[line] = _DOCUMENT if NEW_DOCUMENT.match(text) else _SKIP
         return marks
 
     def _is_comment(self, text: str) -> bool:
@@ -108,10 +110,13 @@ class _Table:
         if len(row) == 1:
             return layout.width > 1 and not text.strip("#=- ")
         if len(row) != layout.width:
-            return True
+            # A hashtag with a tag is a broken row, which must be named rather than skipped.
+            return row[0] == "#" or not is_span_tag(row[-1])
+        if layout.tabs and "\t" in text.strip():
+            return False
         if layout.tag is not None and layout.scheme in SPAN_SCHEMES:
             return not is_span_tag(row[layout.tag]) and row[0] == "#"
-        return layout.tabs and "\t" not in text
+        return layout.tabs or bool(NEW_DOCUMENT.match(text) and layout.width > 2)
 
     def check_widths(self, rows: Array) -> None:
         layout = self.layout
@@ -122,29 +127,40 @@ class _Table:
             wrong |= widths != layout.width
         elif layout.token > 0 or layout.tag is None:
             wrong |= widths < layout.width - 2
+        if layout.tag is not None:
+            # A token with a space, or a lost line end, pushes the tag out of its column.
+            for at in np.flatnonzero(widths > layout.width).tolist():
+                surplus = split_row(self.text(rows[at]), layout.tabs)[layout.width :]
+                wrong[at] |= any(map(is_span_tag, surplus))
         if wrong.any():
             line = int(rows[np.argmax(wrong)])
             raise InputError(
                 f"the row {quoted(self.text(line))} has {self.widths[line]} "
-                f"field{'s' * (self.widths[line] != 1)}, where others have {layout.width}",
-                "Put a separator between the token and its tag, and a tag on every row",
+                f"field{'s' * int(self.widths[line] != 1)}, where others have {layout.width}",
+                "Put one token and its tag on each row, with a separator between them (a tab, if "
+                "tokens hold spaces)",
                 self.path,
                 self.block.line + line,
             )
 
 
+def confidence_of(value: object, path: str, line: int) -> float:
+    """A cell or JSON value as a number from 0 to 1."""
+    try:
+        number = float(str(value).replace(",", "."))
+    except ValueError:
+        number = -1
+    if not 0 <= number <= 1:
+        cause = f"{quoted(str(value))} is not a confidence"
+        raise InputError(cause, "Write a number from 0 to 1", path, line)
+    return number
+
+
 def _weights(column: Column, rows: Array, block: Block, path: str) -> Array:
-    values = np.zeros(len(column.vocabulary), np.float32)
-    for number, cell in enumerate(column.vocabulary.words):
-        try:
-            values[number] = min(2.0, max(-1.0, float(cell)))
-        except ValueError:
-            values[number] = -1
-        if not 0 <= values[number] <= 1:
-            line = block.line + int(rows[np.argmax(column.ids == number)])
-            raise InputError(
-                f"{quoted(cell)} is not a confidence", "Write a number from 0 to 1", path, line
-            )
+    lines = np.zeros(len(column.vocabulary), np.int64)
+    lines[column.ids[::-1]] = rows[::-1]
+    cells = zip(column.vocabulary.words, (lines + block.line).tolist(), strict=True)
+    values = np.array([confidence_of(cell, path, line) for cell, line in cells], np.float32)
     return values.take(column.ids)
 
 
@@ -159,7 +175,7 @@ def with_weights(corpus: Corpus, weights: Array) -> Corpus:
 def _unescaped(vocabulary: Vocabulary) -> Vocabulary:
     if not vocabulary.holds_text(b"\\-"):
         return vocabulary
-    return Vocabulary.of([w[1:] if _ESCAPED_MARK.fullmatch(w) else w for w in vocabulary.words])
+    return Vocabulary.of([w[1:] if MARK.fullmatch(w) else w for w in vocabulary.words])
 
 
 def _parse(block: Block, layout: Layout, file: Input) -> Corpus:
@@ -186,7 +202,7 @@ def _parse(block: Block, layout: Layout, file: Input) -> Corpus:
     )
     if layout.tag is None or file.tags == "ignored":
         return corpus
-    tags = table.column(layout.tag, rows)
+    tags = named_tags(table.column(layout.tag, rows), file.options.tag_names)
     corpus = decode_tags(corpus, tags, layout.scheme, lambda token: block.line + int(rows[token]))
     if layout.weight is None:
         return corpus
@@ -207,6 +223,7 @@ def read_columns(file: Input) -> Iterator[Corpus]:
     layout = detect_layout(file)
     if layout.tag is None and file.tags == "required":
         raise no_tags(file.path)
+    file.losses.add(EXTRA_COLUMNS, layout.unread)
     document_opens = False
     for block in whole_sentences(file.blocks, file.path):
         corpus = _parse(block, layout, file)
@@ -216,4 +233,11 @@ def read_columns(file: Input) -> Iterator[Corpus]:
         yield replace(corpus, documents=documents[documents < len(corpus)])
 
 
-COLUMNS = Format("conll", looks_like_columns, read_columns, write_columns)
+COLUMNS = Format(
+    "conll",
+    looks_like_columns,
+    read_columns,
+    write_columns,
+    (),
+    frozenset({"tags", "documents", "confidences", "spaces", "columns"}),
+)

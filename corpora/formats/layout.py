@@ -13,10 +13,15 @@ DOCUMENT_MARK = "-DOCSTART-"
 EMPTY_MARK = "-EMPTY-"
 """Stands for a sentence without tokens, which blank lines alone could not show."""
 
+MARK = re.compile(rf"\\*({DOCUMENT_MARK}|{EMPTY_MARK})")
+"""A token of this form is written with one more backslash before it."""
+NEW_DOCUMENT = re.compile(r"#\s*newdoc\b")
+
 TOKEN_HEADINGS = {"token", "tokens", "word", "words", "form", "text"}
 TAG_HEADINGS = {"tag", "tags", "label", "labels", "ner", "ne", "ner_tag", "ner_tags", "entity"}
+_TITLE_ROWS = 3
 
-_WEIGHT = re.compile(r"0?\.\d+|[01](\.0*)?")
+_WEIGHT = re.compile(r"0?[.,]\d+|[01]([.,]0*)?")
 
 Row = list[str]
 
@@ -34,6 +39,9 @@ class Layout:
     extra: dict[str, int]
     scheme: str
     header_line: int | None
+    """This line and those above it hold no tokens."""
+    unread: int
+    """How many columns after the token's hold something else."""
 
 
 def split_row(line: str, tabs: bool) -> Row:
@@ -51,7 +59,8 @@ def _rows(sample: list[str], tabs: bool) -> dict[int, Row]:
     return {n: row for n, row in rows.items() if not row[0].startswith("#")} or rows
 
 
-def _usual_width(rows: list[Row]) -> int:
+def usual_width(rows: list[Row]) -> int:
+    """The number of fields that most rows have."""
     widths = Counter(map(len, rows))
     return max(widths, key=lambda width: (widths[width], width), default=2)
 
@@ -60,12 +69,17 @@ def _cells(rows: list[Row], column: int) -> list[str]:
     return [row[column] for row in rows if column < len(row)]
 
 
-def _tag_columns(rows: list[Row], width: int) -> list[int]:
+def tag_columns(rows: list[Row], width: int) -> list[int]:
+    """The columns that mostly hold tags with prefixes."""
+
     def holds_tags(column: int) -> bool:
         cells = _cells(rows, column)
         return 2 * sum(map(is_span_tag, cells)) >= max(1, len(cells))
 
-    return [column for column in range(1, width) if holds_tags(column)]
+    columns = [column for column in range(1, width) if holds_tags(column)]
+    if width == 2 and not columns and holds_tags(0):
+        return [0] if {"O", "B-"} <= {cell[:2] for cell in _cells(rows, 0)} else []
+    return columns
 
 
 def _uses_tabs(file: Input) -> bool:
@@ -78,13 +92,13 @@ def _uses_tabs(file: Input) -> bool:
     spaced = list(_rows(file.sample, False).values())
 
     def tags_in_line(table: list[Row]) -> int:
-        columns = _tag_columns(table, _usual_width(table))
+        columns = tag_columns(table, usual_width(table))
         return sum(map(is_span_tag, _cells(table, columns[-1]))) if columns else 0
 
     return tags_in_line(rows) >= tags_in_line(spaced)
 
 
-def _is_index(cells: list[str]) -> bool:
+def is_index(cells: list[str]) -> bool:
     """Whether a column counts tokens or sentences."""
     numbers = [int(cell) for cell in cells if cell.isascii() and cell.isdigit() and len(cell) < 10]
     steps = itertools.pairwise(numbers)
@@ -92,18 +106,17 @@ def _is_index(cells: list[str]) -> bool:
     return len(numbers) > 0 and counting >= 0.8 * len(cells)
 
 
-def _is_nested(outer: list[str], inner: list[str]) -> bool:
-    """Whether a second tag column marks entities inside those of the first, as GermEval's does."""
-    outer_labels = {tag[2:] for tag in outer if tag != "O"}
-    pairs = [(a, b) for a, b in zip(outer, inner, strict=False) if b != "O"]
-    within = sum(a != "O" and b[2:] in outer_labels for a, b in pairs)
-    return within >= 0.7 * len(pairs) and 2 * len(pairs) < sum(tag != "O" for tag in outer)
+def _leading_indexes(rows: list[Row], width: int) -> int:
+    """How many columns of sentence and token numbers stand before the token and its tag."""
+    last = min([width - 2, *(column - 1 for column in tag_columns(rows, width)[-1:])])
+    for column in range(last):
+        if not is_index([cell for cell in _cells(rows, column) if cell]):
+            return column
+    return max(last, 0)
 
 
 def _choose_tag(rows: list[Row], width: int, token: int) -> int | None:
-    columns = [column for column in _tag_columns(rows, width) if column > token]
-    if columns[-2:] == [2, 3] and token == 1 and _is_nested(_cells(rows, 2), _cells(rows, 3)):
-        return 2
+    columns = [column for column in tag_columns(rows, width) if column > token]
     if columns:
         return columns[-1]
     last = width - 2 if _holds_weights(rows, width - 1) else width - 1
@@ -112,42 +125,65 @@ def _choose_tag(rows: list[Row], width: int, token: int) -> int | None:
 
 def _holds_weights(rows: list[Row], column: int) -> bool:
     cells = _cells(rows, column)
-    return any("." in cell for cell in cells) and (
+    return any(len(cell) > 2 for cell in cells) and (
         sum(bool(_WEIGHT.fullmatch(cell)) for cell in cells) >= 0.8 * len(cells)
     )
 
 
-def _heading_in(row: Row, headings: set[str]) -> int | None:
+def heading_in(row: Row, headings: set[str]) -> int | None:
+    """The last column that has one of the headings."""
     names = [re.sub(r"[ -]", "_", cell.lower()) for cell in row]
     return next((at for at in reversed(range(len(row))) if names[at] in headings), None)
 
 
+def find_header(rows: dict[int, Row]) -> int | None:
+    """The line that names the columns of tokens and tags. A title may stand above it."""
+    for line, row in itertools.islice(rows.items(), _TITLE_ROWS + 1):
+        if any(map(is_span_tag, row)):
+            break
+        if None not in (heading_in(row, TOKEN_HEADINGS), heading_in(row, TAG_HEADINGS)):
+            below = [other for number, other in rows.items() if number > line]
+            return line if abs(usual_width(below) - len(row)) <= (1 if below else 2) else None
+    return None
+
+
+def column_index(column: int, width: int, path: str) -> int:
+    """A column as users count, from 1 or from -1 backwards, counted from 0."""
+    if abs(column) > width:
+        cause = f"there is no column {column}: rows have {width}"
+        raise InputError(cause, "Count columns from 1", path)
+    return column - 1 if column > 0 else width + column
+
+
 def detect_layout(file: Input) -> Layout:
     """The layout of a column file; the options override what is detected."""
-    options = file.options
     tabs = _uses_tabs(file)
-    numbered = _rows(file.sample, tabs)
-    header_line = token = tag = None
-    if numbered:
-        first_line, first = next(iter(numbered.items()))
-        if not any(map(is_span_tag, first)) and _heading_in(first, TOKEN_HEADINGS) is not None:
-            tag = _heading_in(first, TAG_HEADINGS)
-            if tag is not None:
-                header_line, token = first_line, _heading_in(first, TOKEN_HEADINGS)
-                del numbered[first_line]
-    rows = list(numbered.values())
-    width = _usual_width(rows)
+    return layout_of(_rows(file.sample, tabs), file, tabs)
+
+
+def layout_of(numbered: dict[int, Row], file: Input, tabs: bool) -> Layout:
+    """The layout that a file's first rows, by line number, show."""
+    options = file.options
+    token = tag = None
+    header_line = find_header(numbered)
+    rows = [row for line, row in numbered.items() if line > (header_line or 0)]
+    width = usual_width(rows)
+    if header_line and len(header := numbered[header_line]) >= width:
+        token, tag = heading_in(header, TOKEN_HEADINGS), heading_in(header, TAG_HEADINGS)
+        width = max(width, (token or 0) + 1, (tag or 0) + 1)
+
+    elif tag_columns(rows, width) == [0] and not (options.token_column or options.tag_column):
+        token, tag = 1, 0
 
     def chosen(column: int) -> int:
-        if abs(column) > width:
-            cause = f"there is no column {column}: rows have {width}"
-            raise InputError(cause, "Count columns from 1", file.path, next(iter(numbered), None))
-        return column - 1 if column > 0 else width + column
+        return column_index(column, width, file.path)
 
     if options.token_column is not None:
         token = chosen(options.token_column)
+    elif token is None and options.tag_column == 1:
+        token = min(1, width - 1)
     elif token is None:
-        token = int(width > 2 and _is_index(_cells(rows, 0)))
+        token = _leading_indexes(rows, width)
     if options.tag_column is not None:
         tag = chosen(options.tag_column)
         if tag == token:
@@ -155,17 +191,36 @@ def detect_layout(file: Input) -> Layout:
             raise InputError(cause, "Check the columns, and that no file is missing", file.path)
     elif tag is None:
         tag = _choose_tag(rows, width, token)
-    weighted = tag is not None and tag + 1 < width and _holds_weights(rows, tag + 1)
+    weight = tag + 1 if tag is not None and _holds_weights(rows, tag + 1) else None
+    extra = {name: chosen(column) for name, column in options.columns.items()}
+    unread = set(range(token + 1, width)) - {tag, weight, *extra.values()}
+    tags = [] if tag is None else _cells(rows, tag)
     return Layout(
         tabs=tabs,
         width=width,
         token=token,
         tag=tag,
-        weight=tag + 1 if weighted and tag is not None else None,
-        extra={name: chosen(column) for name, column in options.columns.items()},
-        scheme=options.scheme or guess_tag_style([] if tag is None else _cells(rows, tag)),
+        weight=weight,
+        extra=extra,
+        scheme=options.scheme or guess_tag_style(options.tag_names or tags),
         header_line=header_line,
+        unread=sum(not set(_cells(rows, column)) <= {"", "_", "-"} for column in unread),
     )
+
+
+def _has_span_tags(rows: list[Row], trusting: bool) -> bool:
+    """Whether a column holds tags, and not words that look like them: `o`, `e-mail`, `U-Bahn`."""
+    width = usual_width(rows)
+    for column in tag_columns(rows, width):
+        tags = [cell for cell in _cells(rows, column) if is_span_tag(cell)]
+        unmistakable = any(tag == "O" or (tag[0] in "BI" and tag[2].isupper()) for tag in tags)
+        if trusting and set(tags) != {"o"}:
+            return True
+        if unmistakable and 2 * len(tags) >= len(rows) and (len(tags) > 1 or column == width - 1):
+            return True
+        if len(tags) == len(rows) > 1 and len(set(tags)) > 1 and ("o" in tags or len(rows) > 3):
+            return True
+    return False
 
 
 def looks_like_columns(file: Input) -> bool:
@@ -175,15 +230,32 @@ def looks_like_columns(file: Input) -> bool:
         return True
     if any(line.startswith((DOCUMENT_MARK, EMPTY_MARK)) for line in file.sample[:3]):
         return True
-    rows = list(_rows(file.sample, _uses_tabs(file)).values())
-    width = _usual_width(rows)
-    regular = sum(len(row) == width for row in rows) / max(1, len(rows))
-    tagged = [_cells(rows, column) for column in _tag_columns(rows, width)]
-    # "o" is a word in several languages, so it alone makes no tag column.
-    if regular >= 0.5 and any(c != "o" and is_span_tag(c) for cells in tagged for c in cells):
+    numbered = _rows(file.sample, _uses_tabs(file))
+    rows = list(numbered.values())
+    if not rows:
+        return False
+    width = usual_width(rows)
+    regular = sum(len(row) == width for row in rows) / len(rows)
+    tabbed = 2 * sum("\t" in file.sample[line - 1].strip() for line in numbered) > len(rows)
+    if regular >= 0.5 and _has_span_tags(rows, tabbed or file.tags == "required"):
         return True
+    if regular >= 0.8 and find_header(numbered):
+        return True
+    labels = _cells(rows, width - 1)
+    if 2 * sum(" " in label for label in labels) > len(labels):
+        return False  # sentences side by side
     if file.tags == "required" and width > 1:
         return regular >= 0.8
-    # Without span tags, only blank lines between groups of equally wide rows give it away.
-    gaps = sum(not line.strip(" \t") for line in file.sample)
-    return regular >= 0.95 and gaps > 0 and 2 <= len(rows) / gaps <= 200
+    # What is left: groups of equally wide rows, whose labels recur or are in capitals.
+    groups = sum(filled for filled, _ in itertools.groupby(file.sample, _is_filled))
+    parted = groups > 1 or not _is_filled(file.sample[-1])
+    coded = 2 * len(set(labels)) <= len(labels) or all(map(str.isupper, labels))
+    if width == 1:
+        return regular >= 0.95 and parted and 2 <= len(rows) / groups <= 200
+    if tabbed and coded:
+        return regular >= 0.95
+    return regular >= 0.95 and parted and (coded or tabbed) and 2 <= len(rows) / groups <= 200
+
+
+def _is_filled(line: str) -> bool:
+    return bool(line.strip(" \t"))

@@ -13,6 +13,7 @@ from corpora.vocabulary import Vocabulary, copy_bytes, intern, padded
 
 TAB, LINE_FEED, SPACE = 9, 10, 32
 
+_UNBROKEN = str.maketrans(" \t\n\r", "\xa0" * 4)
 _EACH_BYTE = 0x0101010101010101
 _LOW_BITS = np.uint64(0x7F * _EACH_BYTE)
 _PAST_SPACE = np.uint64((0x80 - SPACE - 1) * _EACH_BYTE)
@@ -93,12 +94,21 @@ def _join_tokens(words: Array, bounds: Array, tokens: Array, offsets: Array, out
     return size
 
 
+def unbroken_word(word: str) -> str:
+    """A token whose spaces and line ends are no-break spaces."""
+    return word.translate(_UNBROKEN)
+
+
+def unbroken(vocabulary: Vocabulary) -> Vocabulary:
+    """Words that stay whole between spaces."""
+    if not any(vocabulary.holds_text(blank) for blank in (b" ", b"\t", b"\n", b"\r")):
+        return vocabulary
+    return Vocabulary.of([unbroken_word(word) for word in vocabulary.words])
+
+
 def render_text(corpus: Corpus) -> bytes:
     """One line for each sentence. A space inside a token becomes a no-break space."""
-    vocabulary = corpus.vocabulary
-    if any(vocabulary.holds_text(blank) for blank in (b" ", b"\t", b"\n", b"\r")):
-        unbroken = str.maketrans(" \t\n\r", "\xa0" * 4)
-        vocabulary = Vocabulary.of([word.translate(unbroken) for word in vocabulary.words])
+    vocabulary = unbroken(corpus.vocabulary)
     size = np.diff(vocabulary.offsets) @ corpus.word_counts() + len(corpus)
     out = np.empty(size + WORD_BYTES, np.uint8)
     size = _join_tokens(vocabulary.data, vocabulary.offsets, corpus.tokens, corpus.offsets, out)

@@ -8,9 +8,10 @@ import numpy as np
 from corpora.corpus import Column, Corpus
 from corpora.errors import InputError, quoted
 from corpora.formats.base import Format, Input
+from corpora.formats.losses import EXTRA_COLUMNS
 from corpora.formats.text import parse_text, render_text
 from corpora.options import WriteOptions
-from corpora.schemes import decode_tags, encode_tags, is_span_tag
+from corpora.schemes import SPAN_SCHEMES, decode_tags, encode_tags, is_span_tag
 from corpora.vocabulary import Vocabulary, intern_words
 
 
@@ -34,6 +35,8 @@ def _read(file: Input) -> Iterator[Corpus]:
         items = replace(
             lines.select(np.flatnonzero(filled)), documents=np.flatnonzero(opens[filled])
         )
+        if not filled.any():
+            continue
         for number, item in enumerate(items.vocabulary.words):
             if not _is_item(item):
                 sentence = items.sentence_of(int(np.argmax(items.tokens == number)))
@@ -46,6 +49,8 @@ def _read(file: Input) -> Iterator[Corpus]:
         parts = [item.rsplit("|", 2) for item in items.vocabulary.words]
         types = [intern_words(part[field] for part in parts) for field in range(3)]
         words, speech, tags = (Column(strings, ids[items.tokens]) for strings, ids in types)
+        if not file.options.columns and EXTRA_COLUMNS not in file.losses.counts:
+            file.losses.add(EXTRA_COLUMNS, bool(set(speech.vocabulary.words) - {"_"}))
         columns = dict.fromkeys(file.options.columns, speech)
         corpus = replace(items, vocabulary=words.vocabulary, tokens=words.ids, columns=columns)
         yield corpus if file.tags == "ignored" else decode_tags(corpus, tags, "iob1")
@@ -53,6 +58,8 @@ def _read(file: Input) -> Iterator[Corpus]:
 
 def _write(batches: Iterable[Corpus], options: WriteOptions) -> Iterator[bytes]:
     for batch in batches:
+        if options.scheme not in (None, *SPAN_SCHEMES):
+            raise InputError(f"WikiNER has no {options.scheme} tags", "Leave out --out-scheme")
         tags = encode_tags(batch, options.scheme or "iob1")
         speech = batch.columns.get("pos", Column(Vocabulary.of(["_"]), np.zeros_like(batch.tokens)))
         triples, ids = np.unique([batch.tokens, speech.ids, tags.ids], axis=1, return_inverse=True)
@@ -60,8 +67,12 @@ def _write(batches: Iterable[Corpus], options: WriteOptions) -> Iterator[bytes]:
             f"{batch.vocabulary.words[word]}|{speech.vocabulary[part]}|{tags.vocabulary[tag]}"
             for word, part, tag in triples.T.tolist()
         ]
-        offsets = np.insert(batch.offsets, batch.documents, batch.offsets[batch.documents])
+        # A blank line opens a document, so an empty sentence must not leave one.
+        bounds = np.unique(batch.offsets)
+        offsets = np.sort(np.append(bounds, np.unique(batch.offsets[batch.documents])))
         yield render_text(Corpus(Vocabulary.of(items), ids.ravel(), offsets))
 
 
-WIKINER = Format("wikiner", _detect, _read, _write)
+WIKINER = Format(
+    "wikiner", _detect, _read, _write, (), frozenset({"tags", "documents"}), {"pos": 2}
+)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -12,19 +13,21 @@ import numpy as np
 
 from corpora.batches import rebatch
 from corpora.corpus import Corpus, Entity, RawText
-from corpora.errors import FilePath, InputError
-from corpora.inputs import read_blocks
+from corpora.errors import FilePath, InputError, display_name
+from corpora.inputs import Block, looks_like_json, read_blocks
 from corpora.kernels import Array
-from corpora.limits import check_sizes
+from corpora.limits import within_limits
 from corpora.spans import ranges
 from corpora.splitting.conventions import Splitting
 from corpora.splitting.shapes import APOSTROPHES
 from corpora.splitting.words import WordSplitter
 from corpora.vocabulary import Vocabulary, intern_words, offsets_of
 
+log = logging.getLogger(__name__)
+
 _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 _IS_APOSTROPHE = np.isin(np.arange(0x2020), [ord(mark) for mark in APOSTROPHES])
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _QUOTATION_CHUNKS = 40
 
 
@@ -102,7 +105,7 @@ def sentence_starts(lines: list[str], tokens: Tokens, splitter: WordSplitter) ->
     return firsts[firsts < len(tokens.ids)]
 
 
-def cut_text(text: str, tokens: Tokens, starts: Array, continuous: bool) -> Corpus:
+def _cut_text(text: str, tokens: Tokens, starts: Array) -> Corpus:
     """The corpus whose sentences begin at the given characters, the first of which is 0."""
     bounds = np.append(starts, len(text))
     offsets = np.searchsorted(tokens.start, bounds)
@@ -113,7 +116,7 @@ def cut_text(text: str, tokens: Tokens, starts: Array, continuous: bool) -> Corp
 
 
 def _split(text: str, splitter: WordSplitter, sentences: bool, first_line: int) -> Corpus:
-    lines = _LINE.findall(text)
+    lines = LINE.findall(text)
     starts = line_starts = offsets_of([len(line) for line in lines])[:-1]
     line = np.arange(len(lines))
     tokens = find_tokens(text, splitter)
@@ -123,7 +126,7 @@ def _split(text: str, splitter: WordSplitter, sentences: bool, first_line: int) 
         # Indentation goes with its line, and blank lines with the sentence before them.
         starts = np.where(np.diff(line, prepend=-1) > 0, line_starts[line], starts)
         starts[0] = 0
-    return replace(cut_text(text, tokens, starts, True), lines=line + first_line)
+    return replace(_cut_text(text, tokens, starts), lines=line + first_line)
 
 
 def split_text(text: str, splitting: Splitting | None = None, *, sentences: bool = True) -> Corpus:
@@ -131,11 +134,12 @@ def split_text(text: str, splitting: Splitting | None = None, *, sentences: bool
 
     Without `sentences`, each line is one segment, even an empty one.
     """
-    return _split(text, _splitter(splitting or Splitting()), sentences, 1)
+    return _split(text, word_splitter(splitting or Splitting()), sentences, 1)
 
 
 @functools.lru_cache(4)
-def _splitter(splitting: Splitting) -> WordSplitter:
+def word_splitter(splitting: Splitting) -> WordSplitter:
+    """A splitter that keeps what it has learnt from one call to the next."""
     return WordSplitter(splitting)
 
 
@@ -147,20 +151,23 @@ def read_raw(
     sentences: bool = True,
 ) -> Iterator[Corpus]:
     """Stream a file of raw text in batches, split as `split_text` does."""
+    blocks = read_blocks(path, encoding)
+    return rebatch(split_blocks(blocks, os.fspath(path), splitting or Splitting(), sentences))
 
-    def parts() -> Iterator[Corpus]:
-        splitter = WordSplitter(splitting or Splitting())
-        has_words = False
-        for block in read_blocks(path, encoding):
-            part = _split(block.data.decode(), splitter, sentences, block.line)
-            part = replace(part, path=os.fspath(path))
-            check_sizes(part)
-            has_words |= len(part.tokens) > 0
-            yield part
-        if not has_words:
-            raise InputError("the file has no words", "Check the step that wrote it", path)
 
-    return rebatch(parts())
+def split_blocks(
+    blocks: Iterator[Block], path: str, splitting: Splitting, sentences: bool
+) -> Iterator[Corpus]:
+    """The sentences of an opened file of raw text, in parts."""
+    splitter = WordSplitter(splitting)
+
+    def split(block: Block) -> Corpus:
+        text = block.data.decode()
+        if block.line == 1 and looks_like_json(text[:1000]):
+            log.warning("%s looks like JSON, but is read as raw text", display_name(path))
+        return replace(_split(text, splitter, sentences, block.line), path=path)
+
+    return within_limits(map(split, blocks), path)
 
 
 def entities_in_text(corpus: Corpus) -> list[Entity]:

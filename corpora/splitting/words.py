@@ -45,6 +45,8 @@ class WordSplitter:
     def __call__(self, chunk: str) -> tuple[int, ...]:
         if chunk.isascii() and chunk.isalnum():
             return 0, len(chunk)
+        if chunk[-1] in ",;:)" and chunk.isascii() and chunk[:-1].isalnum():
+            return 0, len(chunk) - 1, len(chunk) - 1, len(chunk)
         return self._cached(chunk) if len(chunk) <= _CACHED_LENGTH else self.split(chunk)
 
     def split(self, chunk: str, quoted: bool = False) -> tuple[int, ...]:

@@ -1,6 +1,5 @@
 """`projector evaluate`."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
@@ -55,14 +54,14 @@ def evaluate_command(
 ) -> None:
     """Score predicted tags against gold tags."""
     from corpora import InputError, evaluate, read_corpus
+    from corpora.files import read_scored
     from corpora.scores import conlleval_report
 
     if conlleval and (strict or as_json):
         other = "--strict" if strict else "--json"
         raise InputError(f"--conlleval cannot be combined with {other}", "Choose one of them")
     if predicted is None:
-        found = read_corpus(gold, replace(reading, tag_column=-1), tags="required")
-        wanted = read_corpus(gold, replace(reading, tag_column=-2), tags="required")
+        wanted, found = read_scored(gold, reading)
     else:
         wanted, found = (read_corpus(path, reading, tags="required") for path in (gold, predicted))
     scores = evaluate(

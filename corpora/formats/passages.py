@@ -1,0 +1,198 @@
+"""Texts whose entities are character offsets, made into a corpus and taken out of one."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from corpora.corpus import Corpus, Entity, RawText
+from corpora.formats.base import Input
+from corpora.formats.losses import CUT_WORDS, EMPTY_ENTITIES, OVERLAPS
+from corpora.formats.text import unbroken
+from corpora.kernels import Array
+from corpora.schemes import check_label_count
+from corpora.spans import Spans
+from corpora.splitting.conventions import Splitting
+from corpora.splitting.text import LINE, Tokens, find_tokens, sentence_starts, word_splitter
+from corpora.vocabulary import intern_words, offsets_of, word_key
+
+_PART_CHARACTERS = 1 << 20
+
+
+@dataclass
+class Passage:
+    """One record's text and entities."""
+
+    text: str = ""
+    entities: list[Entity] = field(default_factory=list)
+    line: int = 0
+    tokenised: bool = False
+    """Whether the text's spaces, and nothing else, part its tokens."""
+    opens_document: bool = False
+
+
+def _without_overlaps(passage: Passage, file: Input) -> list[Entity]:
+    """The entities, trimmed of spaces; the longer of two that overlap wins."""
+    trimmed = {}
+    for entity in passage.entities:
+        name = passage.text[entity.start : entity.end]
+        blank = " " if passage.tokenised else None
+        start = entity.end - len(name.lstrip(blank))
+        end = start + len(name.strip(blank))
+        trimmed[start, end, entity.label] = entity._replace(start=start, end=end)
+    taken = bytearray(len(passage.text))
+    kept = []
+    for entity in sorted(trimmed.values(), key=lambda entity: entity.start - entity.end):
+        if taken.find(1, entity.start, entity.end) >= 0:
+            file.losses.add(OVERLAPS, 1, passage.line)
+        else:
+            taken[entity.start : entity.end] = b"\1" * (entity.end - entity.start)
+            kept.append(entity)
+    return sorted(kept)
+
+
+def _cut_tokens(text: str, start: Array, end: Array) -> Tokens:
+    words = intern_words(text[a:b] for a, b in zip(start.tolist(), end.tolist(), strict=True))
+    return Tokens(*words, start, end)
+
+
+def _part(passages: list[Passage], file: Input) -> Corpus:
+    pieces = [passage.text + "\n" for passage in passages]
+    text, bases = "".join(pieces), offsets_of([len(piece) for piece in pieces])
+    lines = np.array([passage.line for passage in passages])
+
+    def lose(what: str, characters: Array) -> None:
+        if len(characters):
+            line = lines[np.searchsorted(bases, characters[0], side="right") - 1]
+            file.losses.add(what, len(characters), int(line))
+
+    splitter = word_splitter(file.splitting or Splitting())
+    if passages[0].tokenised:
+        bounds = [match.span() for match in re.finditer(r"[^ \n]+", text)]
+        tokens = _cut_tokens(text, *np.array(bounds, np.int64).reshape(-1, 2).T)
+    else:
+        tokens = find_tokens(text, splitter)
+    entities = [
+        entity._replace(start=entity.start + base, end=entity.end + base)
+        for passage, base in zip(passages, bases.tolist(), strict=False)
+        for entity in _without_overlaps(passage, file)
+    ]
+    edges = np.array([entity[:2] for entity in entities], np.int64).reshape(-1, 2)
+    cuts = np.unique(edges)
+    cuts = cuts[np.searchsorted(tokens.start, cuts) > np.searchsorted(tokens.end, cuts, "right")]
+    if len(cuts):
+        lose(CUT_WORDS, cuts)
+        tokens = _cut_tokens(text, np.union1d(tokens.start, cuts), np.union1d(tokens.end, cuts))
+    first, last = np.searchsorted(tokens.start, edges.T)
+    covering = first < last
+    lose(EMPTY_ENTITIES, edges[~covering, 0])
+    entities = list(itertools.compress(entities, covering))
+    names, label = intern_words(word_key(entity.label) for entity in entities)
+    check_label_count(names.words, file.path)
+    confidence = np.array([entity.confidence for entity in entities], np.float32)
+    sure = None if (confidence == 1).all() else confidence
+    spans = Spans(first[covering], last[covering], label, tuple(names.words), sure)
+
+    starts = bases[:-1]
+    if file.split_sentences:
+        opening = sentence_starts(LINE.findall(text), tokens, splitter)
+        opening = opening[
+            np.searchsorted(spans.start, opening) == np.searchsorted(spans.end, opening, "right")
+        ]
+        opening = np.setdiff1d(opening, np.searchsorted(tokens.start, bases))
+        starts = np.union1d(starts, tokens.start[opening])
+    owner = np.searchsorted(bases, starts, side="right") - 1
+    ends = np.minimum(np.append(starts[1:], len(text)), bases[owner + 1] - 1)
+    offsets = np.searchsorted(tokens.start, np.append(starts, len(text)))
+    shift = np.repeat(starts, np.diff(offsets))
+    texts = [text[a:b] for a, b in zip(starts.tolist(), ends.tolist(), strict=True)]
+    raw = RawText(texts, tokens.start - shift, tokens.end - shift, continuous=False)
+    return Corpus(
+        tokens.vocabulary,
+        tokens.ids,
+        offsets,
+        spans.in_labels(sorted(spans.labels)),
+        np.searchsorted(starts, bases[:-1][[passage.opens_document for passage in passages]]),
+        raw=None if passages[0].tokenised else raw,
+        path=file.path,
+        lines=lines[owner],
+    )
+
+
+def gather_passages(passages: Iterable[Passage], file: Input) -> Iterator[Corpus]:
+    """Passages as parts of a corpus, one segment each."""
+    part: list[Passage] = []
+    size = 0
+    for passage in passages:
+        if part and (size > _PART_CHARACTERS or passage.tokenised != part[0].tokenised):
+            yield _part(part, file)
+            part, size = [], 0
+        part.append(passage)
+        size += len(passage.text) + 1
+    if part:
+        yield _part(part, file)
+
+
+def _joined_tokens(batch: Corpus) -> RawText:
+    words = unbroken(batch.vocabulary).words
+    tokens = [words[token] for token in batch.tokens.tolist()]
+    texts = [" ".join(tokens[a:b]) for a, b in itertools.pairwise(batch.offsets.tolist())]
+    sizes = np.array([len(word) for word in words], np.int64)[batch.tokens]
+    starts = offsets_of(sizes + 1)
+    start = starts[:-1] - np.repeat(starts[batch.offsets[:-1]], batch.lengths)
+    return RawText(texts, start, start + sizes, continuous=False)
+
+
+def _sentence_passages(batch: Corpus) -> list[Passage]:
+    raw, spans = batch.raw or _joined_tokens(batch), batch.spans
+    lines = [0] * len(batch) if batch.lines is None else batch.lines.tolist()
+    passages = [
+        Passage(text, [], line, batch.raw is None)
+        for text, line in zip(raw.texts, lines, strict=True)
+    ]
+    for number in batch.documents.tolist():
+        passages[number].opens_document = True
+    columns = batch.sentence_of(spans.start), raw.start[spans.start], raw.end[spans.end - 1]
+    rows = zip(*(c.tolist() for c in (*columns, spans.label, spans.confidences())), strict=True)
+    for number, start, end, label, confidence in rows:
+        name = raw.texts[number][start:end]
+        passages[number].entities.append(Entity(start, end, spans.labels[label], name, confidence))
+    return passages
+
+
+def _lines_of(sentences: list[Passage]) -> Iterator[Passage]:
+    """Join the sentences of a line again, and part it from the blank lines around it."""
+    text, entities = "", []
+    for sentence in sentences:
+        entities += [_moved(entity, len(text)) for entity in sentence.entities]
+        text += sentence.text
+    start = 0
+    for line in LINE.findall(text):
+        inside = [_moved(e, -start) for e in entities if start <= e.start < start + len(line)]
+        yield replace(sentences[0], text=line.rstrip("\r\n"), entities=inside)
+        start += len(line)
+
+
+def _moved(entity: Entity, distance: int) -> Entity:
+    return Entity(entity.start + distance, entity.end + distance, *entity[2:])
+
+
+def passages_of(batches: Iterable[Corpus]) -> Iterator[list[Passage]]:
+    """The records to write: for running text its lines, and else the sentences."""
+    line: list[Passage] = []
+    for batch in batches:
+        sentences = _sentence_passages(batch)
+        if batch.raw is None or not batch.raw.continuous:
+            yield [*_lines_of(line), *sentences]
+            line = []
+            continue
+        finished: list[Passage] = []
+        for sentence in sentences:
+            if line and (sentence.line != line[-1].line or line[-1].text.endswith(("\n", "\r"))):
+                finished += _lines_of(line)
+                line = []
+            line.append(sentence)
+        yield finished
+    yield list(_lines_of(line))

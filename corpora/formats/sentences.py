@@ -1,0 +1,115 @@
+"""What the formats that are read and written in Python share: sentences as lists of strings."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from corpora.corpus import Column, Corpus
+from corpora.errors import InputError
+from corpora.formats.base import Input
+from corpora.formats.column_writer import safe_cell
+from corpora.formats.columns import with_weights
+from corpora.formats.layout import EMPTY_MARK, MARK
+from corpora.limits import MAX_SENTENCE_TOKENS
+from corpora.options import WriteOptions
+from corpora.schemes import column_style, decode_tags, named_tags, tag_lists
+from corpora.vocabulary import intern_words, offsets_of
+
+_PART_TOKENS = 100_000
+
+
+@dataclass
+class Listed:
+    """One sentence. `tags` and `weights` are empty if the file has none."""
+
+    line: int
+    opens_document: bool = False
+    tokens: list[str] = field(default_factory=list)
+    tags: list[str] = field(default_factory=list)
+    weights: list[float] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    token_lines: list[int] = field(default_factory=list)
+
+    def add_row(self, token: str, line: int, path: str) -> None:
+        """Add the token of one row of a table."""
+        if not token:
+            raise InputError("the row has no token", "Fill the cell, or remove the row", path, line)
+        if len(self.tokens) >= MAX_SENTENCE_TOKENS:
+            cause = f"the sentence has more than {MAX_SENTENCE_TOKENS:,} tokens"
+            raise InputError(cause, "Put a blank line after each sentence", path, self.line)
+        self.tokens.append(token[1:] if token[0] == "\\" and MARK.fullmatch(token) else token)
+        self.token_lines.append(line)
+
+
+def _parts(sentences: Iterable[Listed]) -> Iterator[list[Listed]]:
+    part, size = [], 0
+    for sentence in sentences:
+        part.append(sentence)
+        size += len(sentence.tokens) + 1
+        if size >= _PART_TOKENS:
+            yield part
+            part, size = [], 0
+    if part:
+        yield part
+
+
+def _column(lists: Iterable[list[str]]) -> Column:
+    return Column(*intern_words(itertools.chain.from_iterable(lists)))
+
+
+def gather(sentences: Iterable[Listed], file: Input) -> Iterator[Corpus]:
+    """Listed sentences as parts of a corpus. Those without tags are outside all entities."""
+    scheme = file.options.scheme
+    for part in _parts(sentences):
+        words = _column(sentence.tokens for sentence in part)
+        corpus = Corpus(
+            words.vocabulary,
+            words.ids,
+            offsets_of([len(sentence.tokens) for sentence in part]),
+            documents=np.flatnonzero([sentence.opens_document for sentence in part]),
+            columns={
+                name: _column(sentence.columns.get(name, []) for sentence in part)
+                for name in file.options.columns
+            },
+            path=file.path,
+            lines=np.array([sentence.line for sentence in part]),
+        )
+        if file.tags != "ignored" and any(sentence.tags for sentence in part):
+            tags = _column(s.tags or ["O"] * len(s.tokens) for s in part)
+            lines = [n for s in part for n in s.token_lines or [s.line] * len(s.tokens)]
+            tags = named_tags(tags, file.options.tag_names)
+            scheme = scheme or column_style(tags)
+            corpus = decode_tags(corpus, tags, scheme, lines.__getitem__)
+            if any(sentence.weights for sentence in part):
+                weights = [w for s in part for w in s.weights or [1.0] * len(s.tokens)]
+                corpus = with_weights(corpus, np.array(weights, np.float32))
+        yield corpus
+
+
+def listed(batch: Corpus, options: WriteOptions) -> Iterator[Listed]:
+    """The reverse of `gather`. Weights are there if the options ask for them."""
+    columns = {"": Column(batch.vocabulary, batch.tokens), **batch.columns}
+    cells = {
+        name: [column.vocabulary.words[number] for number in column.ids.tolist()]
+        for name, column in columns.items()
+    }
+    tokens = cells.pop("")
+    weights = batch.token_weights().astype(float).round(2).tolist() if options.confidence else []
+    documents = set(batch.documents.tolist())
+    bounds = itertools.pairwise(batch.offsets.tolist())
+    tags = tag_lists(batch, options.scheme)
+    for number, (start, end) in enumerate(bounds):
+        extra = {name: column[start:end] for name, column in cells.items()}
+        yield Listed(
+            0, number in documents, tokens[start:end], tags[number], weights[start:end], extra
+        )
+
+
+def as_rows(sentence: Listed) -> Listed:
+    """A sentence fit for a table: it has a row, and no token breaks a line or reads as a mark."""
+    if not sentence.tokens:
+        columns = {name: ["_"] for name in sentence.columns}
+        return replace(sentence, tokens=[EMPTY_MARK], tags=["O"], columns=columns)
+    return replace(sentence, tokens=[safe_cell(token) for token in sentence.tokens])

@@ -1,0 +1,253 @@
+"""Tables as spreadsheets and data frames save them: quoted cells, a header, sentence numbers."""
+
+import contextlib
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from corpora.corpus import Corpus
+from corpora.errors import InputError, quoted
+from corpora.formats.base import Format, Input
+from corpora.formats.columns import confidence_of, no_tags
+from corpora.formats.layout import (
+    DOCUMENT_MARK,
+    EMPTY_MARK,
+    Layout,
+    Row,
+    find_header,
+    heading_in,
+    is_index,
+    layout_of,
+    tag_columns,
+    usual_width,
+)
+from corpora.formats.losses import EXTRA_COLUMNS
+from corpora.formats.sentences import Listed, as_rows, gather, listed
+from corpora.options import WriteOptions
+from corpora.outputs import spreadsheet_text
+from corpora.schemes import is_span_tag
+
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t"}
+_SENTENCE_HEADINGS = {
+    f"{name}{ending}"
+    for name in ("sentence", "sent")
+    for ending in ("", "id", "_id", "_#", "#", "_no", "_nr", "_number", "_idx", "_index")
+}
+_QUOTED_CELL = re.compile(r'(^|\t)"[^\t]*"(\t|$)')
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and spreadsheet_text(cell[1:]) == cell else cell
+
+
+def _cells(line: str, delimiter: str) -> Row:
+    """A line's cells. Scripts that join cells by hand leave quotation marks unquoted."""
+    cells = line.split(delimiter)
+    if '"' in line:
+        with contextlib.suppress(csv.Error):
+            cells = next(
+                csv.reader([line], delimiter=delimiter, strict=True, skipinitialspace=True)
+            )
+    cells = [_unguarded(cell.strip(" ")) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _sample_rows(file: Input, delimiter: str) -> dict[int, Row]:
+    rows = {number: _cells(line, delimiter) for number, line in enumerate(file.sample, 1)}
+    return {number: row for number, row in rows.items() if row and not _is_remark(row)}
+
+
+def _is_remark(row: Row) -> bool:
+    """A comment, or the line that tells Excel the delimiter."""
+    return len(row) == 1 and row[0].startswith(("# ", "sep="))
+
+
+def _fit(file: Input, delimiter: str) -> int:
+    """How many of the first rows speak for a table with this delimiter."""
+    if 2 * sum(delimiter in line for line in file.sample) < sum(map(bool, file.sample)):
+        return 0
+    numbered = _sample_rows(file, delimiter)
+    rows = list(numbered.values())
+    if find_header(numbered):
+        return len(rows)
+    width = usual_width(rows)
+    regular = [row for row in rows if len(row) == width and any(row[:-1])]
+    if width < 2 or 2 * len(regular) <= len(rows):
+        return 0
+    # Commas with spaces around them, or between phrases, belong to running text.
+    unspaced = sum(not re.search(r"\s", line.replace(delimiter, "")) for line in file.sample)
+    if columns := tag_columns(regular, width):
+        tags = {row[columns[-1]] for row in regular}
+        return len(regular) * (2 * unspaced > len(file.sample) or "O" in tags or len(rows) > 5)
+    labels = {row[-1] for row in regular}
+    bare = unspaced >= 0.9 * len(file.sample) and not any(map(str.isdigit, labels))
+    bare |= bool(file.options.tag_names)
+    return len(regular) * (bare and (file.tags == "required" or 2 * len(labels) < len(rows)))
+
+
+def _delimiter(file: Input) -> str:
+    if file.options.separator in _DELIMITERS:
+        return _DELIMITERS[file.options.separator]
+    return max(_DELIMITERS.values(), key=lambda delimiter: _fit(file, delimiter))
+
+
+def _detect(file: Input) -> bool:
+    if file.options.separator not in (None, "tab"):
+        return file.options.separator != "space"
+    file = replace(file, sample=file.sample[:1000])
+    delimiter = _delimiter(file)
+    if not _fit(file, delimiter):
+        return False
+    if delimiter != "\t":
+        return True
+    # The reader of plain columns is faster, but knows neither quoting nor sentence numbers.
+    rows = _sample_rows(file, delimiter)
+    header = find_header(rows)
+    with_quotes = [line for line in file.sample if '"' in line]
+    quoting = all(map(_QUOTED_CELL.search, with_quotes)) and any(
+        '""""' in line or line.count('"\t"') for line in with_quotes
+    )
+    quoting |= 2 * sum(line.endswith('\t"O"') for line in with_quotes) > len(with_quotes)
+    unbroken = all(line.strip() for line in "\n".join(file.sample).strip().split("\n"))
+    body = [row for number, row in rows.items() if number > (header or 0)]
+    return (
+        quoting
+        or bool(header and heading_in(rows[header], _SENTENCE_HEADINGS) is not None)
+        or (unbroken and usual_width(body) > 2 and is_index([row[0] for row in body]))
+    )
+
+
+@dataclass(frozen=True)
+class _Table:
+    delimiter: str
+    layout: Layout
+    sentence_column: int | None
+    position_column: int | None
+    """Counts the tokens of each sentence."""
+
+
+def _table(file: Input) -> _Table:
+    delimiter = _delimiter(file)
+    rows = _sample_rows(file, delimiter)
+    layout = layout_of({n: row for n, row in rows.items() if DOCUMENT_MARK not in row}, file, True)
+    sentence = position = None
+    if layout.header_line:
+        sentence = heading_in(rows[layout.header_line], _SENTENCE_HEADINGS)
+    body = [row for number, row in rows.items() if number > (layout.header_line or 0)]
+    for column in range(layout.token if sentence is None else 0):
+        cells = [row[column] for row in body if column < len(row)]
+        repeats = sum(a == b or not b for a, b in itertools.pairwise(cells))
+        if is_index([cell for cell in cells if cell]):
+            if 2 * repeats >= len(cells):
+                sentence = column
+            else:
+                position = column
+    return _Table(delimiter, layout, sentence, position)
+
+
+def _checked(row: Row, table: _Table, file: Input, line: int, text: str) -> Row:
+    layout = table.layout
+    token, tag = layout.token, layout.tag or 0
+    if len(row) > tag + 1 and row[token : token + 2] == ["", ""]:
+        row[token : token + 2] = [table.delimiter]  # a comma that nobody quoted
+    last = max(token, tag, layout.weight or 0, *layout.extra.values())
+    if (
+        len(row) <= last
+        or any(map(is_span_tag, row[layout.width :]))
+        or (len(row) > layout.width and not is_span_tag(row[tag]))
+    ):
+        raise InputError(
+            f"the row {quoted(text)} has {len(row)} cell{'s' * (len(row) != 1)}, where others "
+            f"have {layout.width}",
+            f"Give each row a token and a tag, and quote cells that hold {table.delimiter!r}",
+            *file.at(line),
+        )
+    if tag and (row[tag].startswith("[") or " " in row[tag]) and _holds_list(row[tag]):
+        remedy = "Put each token on a row of its own, or save the table as JSON Lines"
+        raise InputError("the row holds a whole sentence's tags", remedy, *file.at(line))
+    return row
+
+
+def _holds_list(cell: str) -> bool:
+    items = re.findall(r"[^\s,'\"\[\]]+", cell)
+    return bool(items) and all(is_span_tag(item) or item.isdigit() for item in items)
+
+
+def _sentences(file: Input) -> Iterator[Listed]:
+    table = _table(file)
+    layout = table.layout
+    if layout.tag is None and file.tags == "required":
+        raise no_tags(file.path)
+    file.losses.add(EXTRA_COLUMNS, layout.unread)
+    sentence, opens_document, number = None, False, ""
+    for line, text in file.lines():
+        row = _cells(text, table.delimiter)
+        if line <= (layout.header_line or 0) or (sentence is None and _is_remark(row)):
+            continue
+        mark = next((m for m in (DOCUMENT_MARK, EMPTY_MARK) if m in row[: layout.token + 1]), None)
+        ends = not row or mark is not None
+        if not ends:
+            row = _checked(row, table, file, line, text)
+            if table.sentence_column is not None:
+                cell = "".join(row[table.sentence_column : table.sentence_column + 1])
+                ends, number = cell not in ("", number), cell or number
+            elif table.position_column is not None:
+                cell = row[table.position_column]
+                ends, number = cell in ("0", "1") and (number, cell) != ("0", "1"), cell
+        if ends and sentence:
+            yield sentence
+            sentence = None
+        if mark == EMPTY_MARK:
+            yield Listed(line, opens_document)
+        if mark or not row:
+            opens_document = mark == DOCUMENT_MARK or (opens_document and not mark)
+            continue
+        if sentence is None:
+            sentence, opens_document = Listed(line, opens_document), False
+        sentence.add_row(row[layout.token], line, file.path)
+        if layout.tag is not None:
+            sentence.tags.append(row[layout.tag])
+        if layout.weight is not None:
+            sentence.weights.append(confidence_of(row[layout.weight], file.path, line))
+        for name, column in layout.extra.items():
+            sentence.columns.setdefault(name, []).append(row[column])
+    if sentence:
+        yield sentence
+
+
+def _write(batches: Iterable[Corpus], options: WriteOptions) -> Iterator[bytes]:
+    number = 0
+    for batch in batches:
+        text = io.StringIO()
+        writer = csv.writer(text)
+        sure = ["1.00"] * options.confidence
+        if number == 0 and len(batch):
+            text.write("\ufeff")  # without it Excel does not read UTF-8
+            names = map(spreadsheet_text, batch.columns)
+            writer.writerow(["sentence", "token", *names, "tag"] + ["confidence"] * len(sure))
+        for sentence in map(as_rows, listed(batch, options)):
+            number += 1
+            columns = [sentence.tokens, *sentence.columns.values(), sentence.tags]
+            rows = list(zip(*columns, strict=True))
+            weights = [[f"{weight:.2f}"] for weight in sentence.weights] or [sure] * len(rows)
+            if sentence.opens_document:
+                rows.insert(0, (DOCUMENT_MARK, *["_"] * len(sentence.columns), "O"))
+                weights.insert(0, sure)
+            for row, weight in zip(rows, weights, strict=True):
+                writer.writerow([number, *map(spreadsheet_text, row), *weight])
+        yield text.getvalue().encode()
+
+
+CSV = Format(
+    "csv",
+    _detect,
+    lambda file: gather(_sentences(file), file),
+    _write,
+    (".csv",),
+    frozenset({"tags", "documents", "confidences", "spaces", "columns"}),
+)
