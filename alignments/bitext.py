@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from collections.abc import Iterator
 
 from alignments.formats.base import Report, refuse
@@ -14,13 +15,14 @@ from corpora.inputs import Block, read_blocks
 from corpora.limits import check_sizes
 
 _BARS, _TAB = b" ||| ", b"\t"
+_QUOTED_CELL = re.compile(rb'"(?:[^"]|"")*"')
 
 
 def _bad_line(line: bytes, separator: bytes, sides: int) -> tuple[str, str]:
     text = quoted(line.decode())
     name = "tab" if separator == _TAB else "|||"
     if sides > 2:
-        return f"{text} has more than one {name}", "Keep only the one between the two sentences"
+        return f"{text} has more than one {name}", "Keep only the two sentences on each line"
     if b"|||" in line and separator == _BARS:
         return f"the ||| in {text} touches a word", "Put a space on both sides of it"
     return (
@@ -41,6 +43,8 @@ def _split(
             if line.strip():
                 report(InputError(*_bad_line(line, separator, len(sides)), path, number))
             sides = [b"", b""]
+        if separator == _TAB and b'"' in line:
+            sides = _unquoted(sides[:2])
         sources.append(sides[0])
         targets.append(sides[1])
     source, target = (
@@ -50,6 +54,15 @@ def _split(
     check_sizes(source)
     check_sizes(target)
     return source, target
+
+
+def _unquoted(cells: list[bytes]) -> list[bytes]:
+    """Undo a spreadsheet's quoting. Tokenised quotation marks have a space beside them."""
+    wrapped = [bool(_QUOTED_CELL.fullmatch(cell)) and cell[1:2] != b" " for cell in cells]
+    return [
+        cell[1:-1].replace(b'""', b'"') if own and (all(wrapped) or b'""' in cell) else cell
+        for cell, own in zip(cells, wrapped, strict=True)
+    ]
 
 
 def _only_tabs_follow(sides: list[bytes]) -> bool:

@@ -42,15 +42,18 @@ def first_of_each(ordered: Array) -> Array:
 
 def distinct_keys(links: Links) -> Array:
     """The sorted keys, each once."""
-    keys = np.sort(link_keys(links))
+    # The stable sort profits from keys being in order already, at least by sentence pair.
+    keys = np.sort(link_keys(links), kind="stable")
     return keys[first_of_each(keys)]
 
 
 def tidied(links: Links) -> Links:
     """The links in order, each once, with the greatest weight that it was given."""
+    keys = link_keys(links)
+    if (keys[1:] > keys[:-1]).all():
+        return links
     if links.weights is None:
         return from_keys(distinct_keys(links), len(links))
-    keys = link_keys(links)
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(first_of_each(keys[order]))
     weights = np.maximum.reduceat(links.weights[order], starts)

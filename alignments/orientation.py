@@ -137,7 +137,9 @@ def _narrow(
         if outside[first] != outside[second]:
             # One link that does not fit may be a slip: alone, it cannot oust a more usual reading.
             usual = readings.index(first) < readings.index(second)
-            return outside[first] < outside[second] and (usual or ends[first] > ends[second])
+            needed = 2 if first.base == second.base else 1
+            supported = ends[first] - ends[second] >= needed
+            return outside[first] < outside[second] and (usual or supported)
         return ends[first] > 2 * ends[second] + 2
 
     unbeaten = [r for r in readings if not any(beats(o, r) for o in readings if o != r)]

@@ -16,6 +16,7 @@ _FAR = tuple(sign * distance for distance in range(1, 101) for sign in (1, -1))
 _SHORTEST_RUN = 12
 _SAMPLE_PAIRS = 600
 _LOSS = 3
+_PROOF_LINES = 40
 
 
 class Shift(NamedTuple):
@@ -56,19 +57,24 @@ def shift_behind_misfits(reach: Array, lengths: Array) -> Shift | None:
         return np.where(misfit, -6, (reach == moved).sum(axis=0)), known
 
     own, own_known = fitness(0)
-    if not (own[own_known] < 0).any():
+    misfits = np.flatnonzero((own < 0) & own_known)
+    crowded = misfits[:-2][misfits[2:] - misfits[:-2] < _PROOF_LINES]
+    if len(crowded) == 0:
         return None
     # Only the first shift matters; later lines may be shifted further.
-    reach = reach[:, : int(np.argmax(own < 0)) + 200]
+    reach = reach[:, : crowded[0] + 5 * _PROOF_LINES]
     own, own_known = fitness(0)
     best, found = 0.0, None
     for distance in _FAR:
         other, known = fitness(distance)
-        gains = np.where(other < 0, -20, other - own) * (known & own_known)
-        gain, start = best_run(gains)
-        chance = 0 if abs(distance) == 1 else 20 + 4 * math.log(abs(distance))
-        if gain - chance > max(best, 17):
-            best, found = gain - chance, Shift(start, distance)
+        known &= own_known
+        gain, start = best_run(np.where(other < 0, -20, other - own) * known)
+        # Chance lets a few lines fit anywhere. A shift fits on and on, and mends many misfits.
+        after = slice(start, start + _PROOF_LINES)
+        broken, mended = (((scores < 0) & known)[after].sum() for scores in (other, own))
+        needed = 3 if distance in _NEAR else 8
+        if gain > best and start < crowded[0] + _PROOF_LINES and mended >= needed + 5 * broken:
+            best, found = gain, Shift(start, distance)
     return found
 
 

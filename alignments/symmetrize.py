@@ -93,7 +93,7 @@ def symmetrize(forward: Links, reverse: Links, heuristic: str = "grow-diag-final
     marked = np.concatenate(
         [distinct_keys(forward.hard()) << 1, distinct_keys(reverse.hard()) << 1 | 1]
     )
-    marked.sort()
+    marked.sort(kind="stable")
     starts = np.flatnonzero(first_of_each(marked >> 1))
     union = from_keys(marked[starts] >> 1, len(forward))
     if heuristic == "union" or len(starts) == 0:

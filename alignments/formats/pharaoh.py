@@ -116,9 +116,13 @@ def _parse_links(
             after = data[end]
         positions[0, count] = source
         positions[1, count] = target
-        count += 1
-        repeats |= seen[source & 255, target & 255] == line + 1
+        if seen[source & 255, target & 255] == line + 1 and not repeats:
+            # Long sentences share cells. Very long ones are cheaper to sort than to search.
+            repeats = count - offsets[line] > 5000
+            for other in range(offsets[line], count):
+                repeats |= positions[0, other] == source and positions[1, other] == target
         seen[source & 255, target & 255] = line + 1
+        count += 1
         at = end + 1
         if after == _LINE_FEED:
             line += 1

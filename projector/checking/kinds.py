@@ -7,7 +7,8 @@ import zipfile
 from alignments.formats.giza import looks_like_giza, part_files
 from alignments.formats.naacl import looks_like_naacl
 from alignments.formats.pharaoh import looks_like_pharaoh
-from corpora.inputs import open_binary, read_blocks
+from corpora.formats.docbin import is_docbin
+from corpora.inputs import read_blocks, read_chunks
 from corpora.options import ReadOptions
 from corpora.schemes import is_span_tag
 
@@ -17,12 +18,10 @@ _SAMPLE_LINES = 1000
 _LEXICON_ROW = re.compile(r"[01]+\t[^\t]+(\t\d+)?|[01]+ \S+ \d+|\S*[ \t]\d+([ \t][\d.e+-]+)?")
 
 
-def _stored_kind(path: str) -> str | None:
-    with open_binary(path) as stream:
-        try:
-            head = stream.read(16)
-        except Exception:  # the reader names the damage
-            return None
+def _binary_kind(path: str) -> str | None:
+    head = next(read_chunks(path), b"")
+    if is_docbin(head):
+        return "text"
     if head.startswith(b"SQLite format 3"):
         return "backoff"
     if not head.startswith(b"PK\x03\x04"):
@@ -48,10 +47,8 @@ def _two_column_kind(rows: list[list[str]]) -> str:
 def detect_kind(path: str, options: ReadOptions) -> str:
     """One of `KINDS`. A corpus is "text" until reading it shows tags."""
     path = part_files(path)[0]
-    if stored := _stored_kind(path):
-        return stored
-    if options.format == "spacy" or path.endswith(".spacy"):
-        return "text"
+    if binary := _binary_kind(path):
+        return binary
     head = next(read_blocks(path, options.encoding)).data.strip(b"\n")
     lines = [line.decode() for line in head.split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]
     sample = [line for line in lines if line.strip()]
