@@ -1,21 +1,21 @@
 """Lists of names: read from files, collected from tagged corpora, and written."""
 
-import itertools
+import logging
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from corpora.corpus import Corpus
-from corpora.errors import FilePath, InputError, check_choice, quoted
-from corpora.formats import FORMATS
-from corpora.formats.base import Format, Input
-from corpora.inputs import block_lines, read_blocks
+from corpora.errors import FilePath, InputError, check_choice, display_name, quoted
+from corpora.files import checked_parts, open_corpus
 from corpora.options import ReadOptions
 from corpora.outputs import open_output
 from corpora.schemes import is_span_tag
 from corpora.vocabulary import word_key
 from tagger.lists import is_comment, list_name, table_lines
+
+log = logging.getLogger(__name__)
 
 KINDS = ("names", "infobox")
 
@@ -24,7 +24,6 @@ Phrase = tuple[str, ...]
 _HEADINGS = re.compile(r"(?i)name|phrase|entity|title|text|label|class|type|tag|count|freq\w*")
 _INFOBOX_MARK = re.compile(r"(?i)infobox[ :_]+")
 _PLAIN_FORMATS = ("text", "conll", "csv")
-_SAMPLE_LINES = 3000
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,16 +69,21 @@ def gazetteer_from_corpora(corpora: Iterable[Corpus], name: str) -> Gazetteer:
     return Gazetteer.from_counts(name, counts)
 
 
-def _corpus_format(file: Input) -> Format | None:
-    """The format of a tagged corpus; None for a list, which would pass for columns or text."""
-    format = next(format for format in FORMATS.values() if format.detect(file))
-    rows = [re.split(r'[\t ,;"]+', line) for line in file.sample if line.strip() and line[0] != "#"]
+def _holds_tags(sample: list[str]) -> bool:
+    """Whether lines are a corpus's rows. Names may end in "O" or "U-21", but hardly all do."""
+    rows = [re.split(r'[\t ,;"]+', line) for line in sample if line.strip() and line[0] != "#"]
     tags = [[cell for cell in row[1:] if is_span_tag(cell)] for row in rows]
-    # Names, too, may end in "O" or "U-21", but hardly all of them do.
-    tagged = sum(map(bool, tags)) > 0.7 * len(rows) and any(
-        tag == "O" or tag[0] in "BbIi" for row in tags for tag in row
-    )
-    return format if tagged or format.name not in _PLAIN_FORMATS else None
+    prefixes = {tag[0].upper() for row in tags for tag in row}
+    return sum(map(bool, tags)) > max(1, 0.7 * len(rows)) and bool(prefixes & set("OBI"))
+
+
+def _warn_of_labels_after_spaces(phrases: list[Phrase], path: FilePath) -> None:
+    endings = {phrase[-1] for phrase in phrases}
+    if 2 * len(endings) <= len(phrases) and all(map(str.isupper, endings)):
+        message = (
+            "%s: all names end in words such as %s; if those are labels, put a tab before them"
+        )
+        log.warning(message, display_name(path), quoted(phrases[0][-1]))
 
 
 def _count_entries(rows: list[tuple[int, str]], path: FilePath) -> Counter[tuple[Phrase, str]]:
@@ -101,6 +105,8 @@ def _count_entries(rows: list[tuple[int, str]], path: FilePath) -> Counter[tuple
             counts[tuple(filter(None, phrase.split(" "))), label] += count
     if not counts:
         raise InputError("the list has no names", "Check the step that wrote it", path)
+    if not labelled:
+        _warn_of_labels_after_spaces([phrase for phrase, _ in counts], path)
     return counts
 
 
@@ -109,14 +115,10 @@ def read_gazetteer(path: FilePath, encoding: str | None = None) -> Gazetteer:
 
     Names without labels get the file's name as their label.
     """
-    blocks = read_blocks(path, encoding)
-    head = list(itertools.islice(blocks, 2))  # a last line without its end comes on its own
-    sample = [line for block in head for _, line in block_lines(block)][:_SAMPLE_LINES]
-    file = Input(str(path), sample, itertools.chain(head, blocks), ReadOptions(), "optional")
-    if format := _corpus_format(file):
-        return gazetteer_from_corpora(format.read(file), list_name(path))
-    lines = (line for block in file.blocks for line in block_lines(block))
-    counts = _count_entries(table_lines(lines, _HEADINGS), path)
+    format, file = open_corpus(path, ReadOptions(encoding=encoding), "optional")
+    if format.name not in _PLAIN_FORMATS or _holds_tags(file.sample):
+        return gazetteer_from_corpora(checked_parts(format, file), list_name(path))
+    counts = _count_entries(table_lines(file.lines(), _HEADINGS), path)
     if not all(_INFOBOX_MARK.match(label) for _, label in counts):
         return Gazetteer.from_counts(list_name(path), counts)
     boxes = {(title, _INFOBOX_MARK.sub("", label, 1)): n for (title, label), n in counts.items()}

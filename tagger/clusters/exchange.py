@@ -22,7 +22,7 @@ GROWTH = 2
 STAGE_PASSES = 3
 FINAL_PASSES = 12
 SMOOTHING = 10.0
-WEIGHT = 1.0
+"""A class's letter model starts from this many words' worth of the whole vocabulary's."""
 _SETTLED_SHARE = 0.005
 _LANES = 32
 
@@ -69,20 +69,18 @@ def _gather(
 
 
 @bare_kernel
-def _add_spelling(
-    word: int, spelling: Spelling, members: Array, weight: float, smoothing: float, scores: Array
-) -> None:
+def _add_spelling(word: int, spelling: Spelling, members: Array, scores: Array) -> None:
     """Add log P(class) + sum log P(trait | parent trait, class), counting word types."""
-    w, s = np.float32(weight), np.float32(smoothing)
+    s = np.float32(SMOOTHING)
     for column in range(spelling.traits.shape[1]):
         trait = spelling.traits[word, column]
         if trait == ANY_WORD:
             for c in range(len(scores)):
-                scores[c] += w * _log(members[trait, c] + np.float32(1))
+                scores[c] += _log(members[trait, c] + np.float32(1))
         elif trait != NO_TRAIT:
             parent, expected = spelling.parent[trait], s * spelling.share[trait]
             for c in range(len(scores)):
-                scores[c] += w * _log((members[trait, c] + expected) / (members[parent, c] + s))
+                scores[c] += _log((members[trait, c] + expected) / (members[parent, c] + s))
 
 
 @bare_kernel
@@ -99,8 +97,6 @@ def exchange_words(
     profiles: Array,
     touched: Array,
     scores: Array,
-    weight: float,
-    smoothing: float,
 ) -> None:
     """Move each of `words` to its best class below `limit`, keeping the counts up to date.
 
@@ -141,7 +137,7 @@ def exchange_words(
                 own, left, right = pairs[0, c, c], profiles[0, c], profiles[1, c]
                 scores[c] += _growth(own, left + right + np.float32(repeats))
                 scores[c] -= _growth(own, left) + _growth(own, right)
-            _add_spelling(word, spelling, members, weight, smoothing, scores)
+            _add_spelling(word, spelling, members, scores)
             best = max(best, FIXED)
             highest = scores[best]
             for c in range(FIXED, limit):
@@ -210,8 +206,6 @@ class Exchange:
             np.zeros((2, self._width), np.float32),
             np.zeros((2, self._width + 1), np.int32),
             np.zeros(self._width, np.float32),
-            WEIGHT,
-            SMOOTHING,
         )
         return np.asarray(self.classes[words] != before)
 
@@ -230,7 +224,10 @@ def exchange_classes(
     while stages[-1] < size:
         stages.append(min(size, stages[-1] * GROWTH))
     rounds = {stage: FINAL_PASSES if stage == size else STAGE_PASSES for stage in stages[1:]}
-    with track("Clustering", sum(s * n for s, n in rounds.items()), "words") as advance:
+    # Frequent words meet more classes, and take that much longer.
+    work = np.cumsum(np.minimum(bigrams.word_counts, class_count))
+    total = sum(int(work[stage - 1]) * passes for stage, passes in rounds.items())
+    with track("Clustering", total, "steps") as advance:
         for stage, passes in rounds.items():
             if bigrams.word_counts.sum() >= 1 << 24:
                 exchange.recount()
@@ -240,8 +237,8 @@ def exchange_classes(
                 words = np.flatnonzero((stays < 2) | (random.random(stage) < 1 / 3))
                 moved = exchange.visit(words)
                 stays[words] = np.where(moved, 0, stays[words] + 1)
-                advance(stage)
+                advance(int(work[stage - 1]))
                 if moved.sum() <= _SETTLED_SHARE * stage:
-                    advance(stage * (passes - number - 1))
+                    advance(int(work[stage - 1]) * (passes - number - 1))
                     break
     return exchange.classes

@@ -26,8 +26,8 @@ log = logging.getLogger(__name__)
 MAX_CLASSES = 10_000
 PREPARATIONS = {
     "brown": Preparation(lowercase=False, punctuation=True),
-    "clark": Preparation(lowercase=False, punctuation=True),
-    "word2vec": Preparation(lowercase=False, punctuation=False),
+    "clark": Preparation(lowercase=True, punctuation=False),
+    "word2vec": Preparation(lowercase=True, punctuation=False),
 }
 MIN_COUNTS = {"brown": 2, "clark": 1, "word2vec": 3}
 

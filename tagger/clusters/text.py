@@ -25,7 +25,6 @@ class Preparation:
     lowercase: bool
     punctuation: bool
     """Whether tokens without a letter or digit are kept."""
-    filter: float = 0
 
 
 class WordNumbers:
@@ -59,15 +58,6 @@ class WordNumbers:
         with track("Reading the text", unit="words") as advance:
             for batch in batches:
                 path = batch.path
-                if self._preparation.filter:
-                    low = np.array([sum(c.islower() for c in w) for w in batch.vocabulary.words])[
-                        batch.tokens
-                    ]
-                    size = np.array([sum(c.isalnum() for c in w) for w in batch.vocabulary.words])[
-                        batch.tokens
-                    ]
-                    s = np.concatenate([[0], np.cumsum(low - self._preparation.filter * size)])
-                    batch = batch.select(np.flatnonzero(np.diff(s[batch.offsets]) >= 0))
                 numbers = self._table(batch.vocabulary.keys)[batch.tokens]
                 numbers = np.insert(numbers, batch.offsets, BOUNDARY)
                 numbers = numbers[numbers != _DROPPED]

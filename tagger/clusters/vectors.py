@@ -20,8 +20,7 @@ from tagger.clusters.text import BOUNDARY
 
 DIMENSIONS = 50
 WINDOW = 5
-EPOCHS = 3
-SAMPLE = 1e-3
+_LEAST_EPOCHS = 2
 _LEAST_TRAINING_WORDS = 5_000_000
 _MOST_EPOCHS = 50
 _MOST_FITTED_WORDS = 200_000
@@ -50,7 +49,7 @@ def skip_gram(path: Path, counts: Array, wanted: Array, seed: int) -> Array:
     """The vectors of the `wanted` words, from a file that `write_numbers` wrote."""
     models = import_extra("gensim.models", "word2vec")
     total = int(counts[1:].sum())
-    epochs = int(np.clip(_LEAST_TRAINING_WORDS // total, EPOCHS, _MOST_EPOCHS))
+    epochs = int(np.clip(_LEAST_TRAINING_WORDS // total, _LEAST_EPOCHS, _MOST_EPOCHS))
     # A second thread would make the result differ from run to run.
     model = models.Word2Vec(
         vector_size=DIMENSIONS,
@@ -59,7 +58,7 @@ def skip_gram(path: Path, counts: Array, wanted: Array, seed: int) -> Array:
         min_count=1,
         workers=1,
         seed=seed % 2**32,
-        sample=SAMPLE,
+        sample=max(1e-4, min(0.5, 1000 / total)),  # thins out the frequent words
     )
     names = [str(number) for number in wanted.tolist()]
     model.build_vocab_from_freq(dict(zip(names, counts[wanted].tolist(), strict=True)))
@@ -137,7 +136,7 @@ def _rows(path: FilePath, encoding: str | None) -> Iterator[Row]:
 
 
 def read_vectors(path: FilePath, encoding: str | None = None) -> dict[str, Array]:
-    """Each word's vector, from word2vec's text or binary format, or GloVe's, which has no header."""
+    """Each word's vector, from word2vec's text or binary format, or GloVe's headerless one."""
     vectors: dict[str, Array] = {}
     for word, vector in _rows(path, encoding):
         if not np.isfinite(vector).all():

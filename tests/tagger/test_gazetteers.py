@@ -26,6 +26,8 @@ TAGGED = (
         '"São Paulo";"LOC";"ORG"\n"Ana";"PER";\n',
         "São Paulo\tORG\t2\nSão Paulo\tLOC\t30\nAna\tPER\t1\n",
         TAGGED,
+        '{"tokens": ["São", "Paulo", "Ana"], "tags": ["B-LOC", "I-LOC", "B-PER"]}\n'
+        '{"tokens": ["São", "Paulo"], "tags": ["B-ORG", "I-ORG"]}\n',
         "São|N|I-LOC Paulo|N|I-LOC v|X|O São|N|I-ORG Paulo|N|I-ORG\nAna|N|I-PER\n",
     ],
 )
@@ -40,6 +42,11 @@ def test_lists_and_corpora_in_every_guise(content, write):
 def test_bare_names_take_the_name_of_their_file(names, write):
     gazetteer = read_gazetteer(write("things.txt", "\n".join(names)))
     assert gazetteer.entries == {tuple(name.split()): ("things",) for name in names}
+
+
+def test_labels_after_spaces_get_a_warning(write, caplog):
+    read_gazetteer(write("list", "New York LOC\nOslo LOC\nLima LOC\nAna PER\n"))
+    assert "put a tab" in caplog.text
 
 
 def test_an_infobox_list_is_known_by_its_labels(write):
