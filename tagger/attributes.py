@@ -59,16 +59,20 @@ def _local_columns(spelling: Spelling, settings: Settings) -> Columns:
     yield Group("word", window if settings.words else (), True), words
     yield Group("class", window if settings.shapes else ()), spelling.classes
     if settings.words:
-        yield Group("word and class", _near(settings), True), _joined(words, spelling.classes)
+        yield Group("word and class", (0,), True), _joined(words, spelling.classes)
     if settings.shapes:
         yield Group("shape", _near(settings)), spelling.shapes
-    neighbours = _near(settings) if settings.neighbour_affixes else (0,)
     for size in settings.prefixes:
-        group = Group(f"prefix {size}", neighbours if size == 4 else (0,), size > 4)
+        group = Group(f"prefix {size}", (0,), size > 4)
         yield group, [form[:size] if len(form) >= size else None for form in forms]
     for size in settings.suffixes:
-        group = Group(f"suffix {size}", neighbours if size in (2, 3) else (0,), size > 4)
-        yield group, [form[-size:] if len(form) >= size else None for form in forms]
+        group = Group(f"suffix {size}", (0,), size > 4)
+        yield group, [form[-size:] if len(form) >= size else None for form in spelling.written]
+    # Without case, a name meets the same stem in a headline or inside a compound.
+    if settings.prefixes:
+        yield Group("lowercase prefix"), [word[:4] for word in words]
+    if settings.suffixes:
+        yield Group("lowercase suffix"), [word[-4:] for word in words]
     if settings.character_ngrams:
         for start in range(_NGRAM_STARTS):
             for end in range(start + 2, start + 6):
@@ -191,7 +195,6 @@ class Attributes:
         if settings.word_trigrams:
             grams.append(Gram(Group("word triple", (0, 1, 2), True), "word", 3))
         if settings.shape_ngrams:
-            grams.append(Gram(Group("class pair", (0, 1)), "class", 2))
             grams.append(Gram(Group("class triple", (0, 1, 2)), "class", 3))
         for number, lexicon in enumerate(self.lexicons if settings.cluster_bigrams else (), 1):
             names = list(_cluster_names(number, lexicon, settings))

@@ -24,10 +24,10 @@ _NO_OFFSETS, _NO_EXTRAS = np.zeros(0, np.int64), np.zeros(0, np.int32)
 
 
 class Features:
-    """Each group numbers its values from 1, and has a block of features for each of its offsets.
+    """Each group numbers its values from 1, and has a feature for each value at each offset.
 
-    While `growing`, new values get numbers. Groups must then be met in their order, since each
-    block starts where the one before ends.
+    While `growing`, new values get numbers. Groups must then be met in their order, since the
+    features of each start where those of the one before end.
     """
 
     def __init__(
@@ -58,11 +58,11 @@ class Features:
         """Whether `encode` and the non-local features look at the words of each batch."""
         return bool(self._matchers or mention_groups(self.settings))
 
-    def _block_size(self, group: Group) -> int:
+    def _id_count(self, group: Group) -> int:
         return 1 + len((self._keys if group.name in self._keys else self._values)[group.name])
 
     def _bases(self) -> Array:
-        return offsets_of([self._block_size(group) * len(group.offsets) for group in self.groups])
+        return offsets_of([self._id_count(group) * len(group.offsets) for group in self.groups])
 
     @property
     def count(self) -> int:
@@ -75,13 +75,14 @@ class Features:
             (
                 column,
                 offset,
-                bases[group] + place * self._block_size(group),
+                bases[group] + place,
+                len(group.offsets),
                 group.names_word and (offset == 0 or group.name in self._keys),
             )
             for column, group in enumerate(groups)
             for place, offset in enumerate(group.offsets)
         ]
-        return np.array(uses, np.int64).reshape(-1, 4)
+        return np.array(uses, np.int64).reshape(-1, 5)
 
     def word_uses(self) -> Array:
         """How the columns of `word_ids` become features."""
@@ -139,10 +140,10 @@ class Features:
         for group, positions, ids in numbered:
             sentence = np.searchsorted(encoded.offsets, positions, "right")
             start, end = encoded.offsets[sentence - 1], encoded.offsets[sentence]
-            for _, offset, base, _ in self._uses([group]).tolist():
+            for _, offset, base, step, _ in self._uses([group]).tolist():
                 kept = (ids > 0) & (start <= positions - offset) & (positions - offset < end)
                 tokens.append(positions[kept] - offset)
-                features.append(ids[kept] + np.int32(base))
+                features.append(ids[kept] * np.int32(step) + np.int32(base))
         owners = np.concatenate(tokens)
         return encoded._replace(
             extra_offsets=offsets_of(np.bincount(owners, minlength=len(encoded.types))),
@@ -154,9 +155,9 @@ class Features:
         kept = np.ones(len(used), bool)
         for group, (start, end) in zip(self.groups, itertools.pairwise(self._bases()), strict=True):
             if group.name in self._keys:
-                wanted = used[start:end].reshape(len(group.offsets), -1).any(axis=0)
+                wanted = used[start:end].reshape(-1, len(group.offsets)).any(axis=1)
                 wanted[0] = True
-                kept[start:end] = np.tile(wanted, len(group.offsets))
+                kept[start:end] = np.repeat(wanted, len(group.offsets))
                 self._keys[group.name] = KeyTable(self._keys[group.name].keys[wanted[1:]])
         self.growing = False
         return kept
@@ -170,7 +171,7 @@ class Features:
         for feature in features:
             number = int(np.searchsorted(bases, feature, "right")) - 1
             group = self.groups[number]
-            place, value = divmod(int(feature - bases[number]), self._block_size(group))
+            value, place = divmod(int(feature - bases[number]), len(group.offsets))
             offset = group.offsets[place]
             if group in grams:
                 _, source, length = grams[group]

@@ -14,7 +14,7 @@ from tagger.scoring import Encoded, add_words, gather, sum_features, window_span
 from tagger.states import States
 from tagger.weights import Weights
 
-_PIECE_SCORES = 1 << 18
+_PIECE_SCORES = 1 << 17
 
 
 class Scorer(NamedTuple):
@@ -34,7 +34,7 @@ class Scorer(NamedTuple):
         if self.sums is not None:
             span = window_span(encoded.word_uses)
             encoded = encoded._replace(word_uses=encoded.word_uses[:0])
-        features = np.empty((len(encoded.word_uses) + len(encoded.token_uses), longest), np.int32)
+        features = np.empty((longest, len(encoded.word_uses) + len(encoded.token_uses)), np.int32)
         scores = aligned_rows(longest, self.states.stride)
         for first, last in itertools.pairwise(cuts.tolist()):
             piece = offsets[first : last + 1]

@@ -67,9 +67,9 @@ def explain(tagger: PerceptronTagger, corpus: Corpus, position: int) -> Explanat
     rival = int(np.where(np.arange(len(shares)) == state, -1, shares).argmax())
 
     uses = len(encoded.word_uses) + len(encoded.token_uses)
-    gathered = np.empty((uses, piece[-1] - piece[0]), np.int32)
+    gathered = np.empty((piece[-1] - piece[0], uses), np.int32)
     gather(encoded, piece, gathered)
-    features = gathered[:, position - piece[0]]
+    features = gathered[position - piece[0]]
     if len(encoded.extra_offsets):
         first, last = encoded.extra_offsets[position : position + 2]
         features = np.concatenate([features, encoded.extras[first:last]])

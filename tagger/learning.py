@@ -67,7 +67,7 @@ def _drop_words(work: _Work, start: int, length: int, rules: _Rules) -> None:
         code = (code ^ (code >> np.uint64(32))) * _MIX
         if code >> np.uint64(40) < rules.dropout * 2**24:
             for use in work.names_word:
-                work.features[use, t] = 0
+                work.features[t, use] = 0
 
 
 @bare_kernel
@@ -129,8 +129,8 @@ def _update(
         first = last = 0
         if len(encoded.extra_offsets):
             first, last = encoded.extra_offsets[start + t], encoded.extra_offsets[start + t + 1]
-        for at in range(first - len(work.features), last):
-            feature = encoded.extras[at] if at >= first else work.features[first - 1 - at, t]
+        for at in range(first - work.features.shape[1], last):
+            feature = encoded.extras[at] if at >= first else work.features[t, first - 1 - at]
             if feature == 0:
                 continue
             if model.rows[feature] == 0:
@@ -159,7 +159,7 @@ def _learn(
     for done in range(len(order)):
         sentence = order[done]
         bounds = encoded.offsets[sentence : sentence + 2]
-        needed = (bounds[1] - bounds[0]) * len(work.features)
+        needed = (bounds[1] - bounds[0]) * work.features.shape[1]
         if len(encoded.extra_offsets):
             needed += encoded.extra_offsets[bounds[1]] - encoded.extra_offsets[bounds[0]]
         if used + needed > len(model.weights) and len(model.weights) < len(model.rows):
@@ -206,7 +206,7 @@ class Learner:
         )
         longest = int(np.diff(encoded.offsets).max())
         self.work = _Work(
-            np.zeros((len(uses), longest), np.int32),
+            np.zeros((longest, len(uses)), np.int32),
             np.flatnonzero(uses[:, NAMES_WORD]),
             aligned_rows(longest, states.stride),
             aligned_rows(longest, states.stride),

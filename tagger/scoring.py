@@ -1,14 +1,18 @@
-"""A corpus as feature numbers, and the kernels that sum their weights."""
+"""A corpus as feature numbers, and the kernels that sum their weights.
+
+Indices are cast to unsigned in the inner loops, which spares numba's test for negative ones.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from corpora.kernels import Array, bare_kernel
 from tagger.lanes import LANES, add, fill, load, store
 
-COLUMN, OFFSET, BASE, NAMES_WORD = range(4)
-"""A use's fields: feature `BASE + id`, for the id in `COLUMN` of the token at `OFFSET`."""
+COLUMN, OFFSET, BASE, STEP, NAMES_WORD = range(5)
+"""A use's fields: feature `BASE + STEP * id`, for the id in `COLUMN` of the token at `OFFSET`."""
 
 
 class Encoded(NamedTuple):
@@ -34,22 +38,24 @@ def window_span(uses: Array) -> int:
 
 @bare_kernel
 def gather(encoded: Encoded, offsets: Array, features: Array) -> None:
-    """`features[use, t]` for the tokens of the sentences between `offsets`."""
+    """`features[t, use]` for the tokens of the sentences between `offsets`."""
     word_uses, token_uses = encoded.word_uses, encoded.token_uses
-    for use in range(len(word_uses) + len(token_uses)):
-        of_word = use < len(word_uses)
-        fields = word_uses[use] if of_word else token_uses[use - len(word_uses)]
-        column, offset, base = np.uint64(fields[COLUMN]), fields[OFFSET], fields[BASE]
-        for sentence in range(len(offsets) - 1):
-            start, end = offsets[sentence], offsets[sentence + 1]
-            for t in range(start, end):
-                inside = start <= t + offset < end
-                if of_word:
-                    word = encoded.types[np.uint64(t + offset)] if inside else 0
-                    value = encoded.word_ids[np.uint64(word), column]
-                else:
-                    value = encoded.token_ids[column, np.uint64(t + offset)] if inside else 0
-                features[np.uint64(use), np.uint64(t - offsets[0])] = base + value if value else 0
+    for sentence in range(len(offsets) - 1):
+        start, end = offsets[sentence], offsets[sentence + 1]
+        for t in range(start, end):
+            own = features[uint64(t - offsets[0])]
+            for use in range(len(word_uses)):
+                at = t + word_uses[use, OFFSET]
+                inside = uint64(at - start) < uint64(end - start)
+                word = encoded.types[uint64(at if inside else t)] * inside
+                value = encoded.word_ids[uint64(word), uint64(word_uses[use, COLUMN])]
+                own[use] = (word_uses[use, BASE] + word_uses[use, STEP] * value) * (value != 0)
+            for use in range(len(token_uses)):
+                at = t + token_uses[use, OFFSET]
+                inside = uint64(at - start) < uint64(end - start)
+                value = encoded.token_ids[token_uses[use, COLUMN], uint64(at if inside else t)]
+                feature = token_uses[use, BASE] + token_uses[use, STEP] * value
+                own[len(word_uses) + use] = feature * (inside & (value != 0))
 
 
 @bare_kernel
@@ -64,8 +70,8 @@ def sum_features(
             last = encoded.extra_offsets[offsets[0] + t + 1]
         for lane in range(0, weights.shape[1], LANES):
             total = fill(0.0)
-            for use in range(len(features)):
-                total = add(total, load(weights, rows[np.uint64(features[use, t])], lane))
+            for use in range(features.shape[1]):
+                total = add(total, load(weights, rows[uint64(features[uint64(t), use])], lane))
             for extra in range(first, last):
                 total = add(total, load(weights, rows[encoded.extras[extra]], lane))
             store(scores, t, lane, total)
@@ -77,9 +83,10 @@ def sum_words(word_ids: Array, uses: Array, rows: Array, weights: Array, sums: A
     span = len(sums) // len(word_ids)
     for word in range(len(word_ids)):
         for use in range(len(uses)):
-            row = rows[uses[use, BASE] + word_ids[word, uses[use, COLUMN]]]
+            value = word_ids[word, uses[use, COLUMN]]
+            row = rows[(uses[use, BASE] + uses[use, STEP] * value) * (value != 0)]
             place = word * span + span // 2 + uses[use, OFFSET]
-            for lane in range(0, weights.shape[1] if row else 0, LANES):
+            for lane in range(0, weights.shape[1], LANES):
                 store(sums, place, lane, add(load(sums, place, lane), load(weights, row, lane)))
 
 
@@ -93,6 +100,7 @@ def add_words(types: Array, offsets: Array, sums: Array, span: int, scores: Arra
                 total = load(scores, t - offsets[0], lane)
                 for place in range(span):
                     at = t + place - span // 2
-                    word = types[np.uint64(at)] if start <= at < end else 0
+                    inside = uint64(at - start) < uint64(end - start)
+                    word = types[uint64(at if inside else t)] * inside
                     total = add(total, load(sums, word * span + place, lane))
                 store(scores, t - offsets[0], lane, total)

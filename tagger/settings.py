@@ -12,16 +12,18 @@ from corpora.errors import InputError
 
 PRESETS: dict[str, dict[str, Any]] = {
     "fast": {
-        "epochs": 15,
+        "epochs": 20,
         "runs": 1,
+        "character_ngrams": False,
         "context_aggregation": False,
         "two_stage": False,
         "prediction_history": False,
         "previous_prediction": False,
     },
     "accurate": {
-        "epochs": 15,
+        "epochs": 20,
         "runs": 3,
+        "character_ngrams": True,
         "context_aggregation": True,
         "two_stage": True,
         "prediction_history": True,
@@ -56,13 +58,13 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     runs: Annotated[int, _about("Train so often and average.", ge=1, le=100)] = _BY_PRESET
     margin: Annotated[
         float, _about("How far right tags must win in training, in updates.", ge=0, le=1000)
-    ] = 2.0
+    ] = 1.0
     miss_margin: Annotated[
         float, _about("Added to the margin against missing a name; raises recall.", ge=0, le=1000)
-    ] = 1.0
+    ] = 0.5
     word_dropout: Annotated[
         float, _about("The share of tokens that training sees as unknown words.", ge=0, le=1)
-    ] = 0.3
+    ] = 0.1
     scheme: Annotated[Literal["bilou", "bio"], _about('"bilou" or "bio".')] = "bilou"
     decoder: Annotated[
         Literal["viterbi", "beam", "greedy"], _about('"viterbi" (exact), "beam" or "greedy".')
@@ -77,11 +79,12 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     shapes: Annotated[bool, _about("Patterns of capitals, digits and punctuation.")] = True
     prefixes: Annotated[tuple[_Length, ...], _about("Lengths of prefixes.")] = (2, 3, 4, 5)
     suffixes: Annotated[tuple[_Length, ...], _about("Lengths of suffixes.")] = (1, 2, 3, 4, 5)
-    neighbour_affixes: Annotated[bool, _about("The neighbours' short affixes too.")] = True
-    character_ngrams: Annotated[bool, _about("Runs of 2 to 5 characters within the word.")] = False
-    word_bigrams: Annotated[bool, _about("Pairs of neighbouring words.")] = True
+    character_ngrams: Annotated[bool, _about("Runs of 2 to 5 characters within the word.")] = (
+        _BY_PRESET
+    )
+    word_bigrams: Annotated[bool, _about("Pairs of neighbouring words.")] = False
     word_trigrams: Annotated[bool, _about("Triples of neighbouring words.")] = False
-    shape_ngrams: Annotated[bool, _about("Pairs and triples of neighbouring word classes.")] = True
+    shape_ngrams: Annotated[bool, _about("Triples of neighbouring word classes.")] = True
     name_cores: Annotated[
         bool, _about("Read the name in uHassan, n'Abuja or Ankara'da as the word.")
     ] = True

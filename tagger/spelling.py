@@ -13,9 +13,9 @@ _DIGIT = re.compile(r"\d")
 _DATE = re.compile(r"\d{1,2}([-/.])\d{1,2}\1(\d\d){1,2}|\d{4}([-/.])\d{1,2}\3\d{1,2}")
 # These two read `_Letters`. A prefix: "uHassan", "i-ANC", "n'Abuja", "KwaZulu", "UHassan".
 _PREFIX = r"x[xm]{0,7}['-]?(?=X)|X[xm]{1,5}'?(?=X)|X['-](?=X)|X(?=Xm*x)"
-# An ending: "Ankara'da", "EU:n", "NATO-s".
-_GLUED = re.compile(rf"({_PREFIX})?([Xa].+?)((?:['’][xam]{{0,8}}|(?<=X)[:-][xm]{{1,5}})?)")
-_MAY_BE_GLUED = re.compile(r"x['-]?X|^X['-]?Xx|^X['-]X|.'|X[:-]x")
+# An ending: "Ankara'da", "EU:n".
+_GLUED = re.compile(rf"({_PREFIX})?([Xa].+?)((?:['’][xam]{{0,8}}|(?<=X):[xm]{{1,5}})?)")
+_MAY_BE_GLUED = re.compile(r"x['-]?X|^X['-]?Xx|^X['-]X|.'|X:x")
 
 
 class _Letters(dict[int, str]):
@@ -77,7 +77,8 @@ class Spelling:
         self.glued: dict[int, tuple[str, str]] = {}
         """What stood before and after the name, by the word's place in the list."""
         self._normalise = normalise
-        self._letters = _letters(words)
+        self._written_letters = _letters(words)
+        self._letters = self._written_letters.copy()
         if cores:
             self._cut_cores()
 
@@ -114,8 +115,8 @@ class Spelling:
     @cached_property
     def shapes(self) -> list[str]:
         """The kinds of characters, with runs shortened: "Núñez" is "Xx*"."""
-        known = {letters: _shape(letters) for letters in set(self._letters)}
-        return [known[letters] for letters in self._letters]
+        known = {letters: _shape(letters) for letters in set(self._written_letters)}
+        return [known[letters] for letters in self._written_letters]
 
     @cached_property
     def classes(self) -> list[str]:

@@ -69,12 +69,12 @@ def token_features(encoded):
     for start, end in itertools.pairwise(encoded.offsets):
         for t in range(start, end):
             found = []
-            for column, offset, base, _ in encoded.word_uses:
+            for column, offset, base, step, _ in encoded.word_uses:
                 word = encoded.types[t + offset] if start <= t + offset < end else 0
-                found.append((base, encoded.word_ids[word, column]))
-            for column, offset, base, _ in encoded.token_uses:
+                found.append((base, step * encoded.word_ids[word, column]))
+            for column, offset, base, step, _ in encoded.token_uses:
                 if start <= t + offset < end:
-                    found.append((base, encoded.token_ids[column, t + offset]))
+                    found.append((base, step * encoded.token_ids[column, t + offset]))
             extras = encoded.extras[encoded.extra_offsets[t] : encoded.extra_offsets[t + 1]]
             result.append([base + value for base, value in found if value] + list(extras))
     return result
