@@ -21,14 +21,7 @@ from projector.checking.findings import FileSummary, Findings
 from projector.checking.kinds import KINDS, detect_kind
 from projector.checking.mending import Copies, Result, read_mending
 from projector.checking.pairs import Text, check_translation, common_batches
-
-
-class SourcePaths(NamedTuple):
-    """A source's tags, its links to the target, and the links of the other direction."""
-
-    tags: FilePath
-    links: FilePath | None = None
-    reverse: FilePath | None = None
+from projector.source_files import SourceFiles
 
 
 class _File(NamedTuple):
@@ -37,6 +30,8 @@ class _File(NamedTuple):
     summary: FileSummary
     path: str
     texts: list[Text]
+    direction: str = "auto"
+    one_based: bool | None = None
 
 
 def _corpus_counts(parts: Iterable[Corpus]) -> dict[str, int]:
@@ -65,12 +60,10 @@ def _resource_counts(kind: str, path: str, encoding: str | None) -> dict[str, in
 
 
 class _Checker:
-    def __init__(
-        self, folder: str, reading: ReadOptions, direction: str, one_based: bool | None
-    ) -> None:
+    def __init__(self, folder: str, reading: ReadOptions) -> None:
         self.findings = Findings()
         self._copies = Copies(folder, self.findings)
-        self._reading, self._direction, self._one_based = reading, direction, one_based
+        self._reading = reading
         self._seen: dict[tuple[str, str | None], _File] = {}
 
     def add(self, path: FilePath, kind: str | None, tags: Tags = "optional") -> _File:
@@ -152,8 +145,8 @@ class _Checker:
         try:
             reader = LinkReader(
                 file.path,
-                direction=self._direction,
-                one_based=self._one_based,
+                direction=file.direction,
+                one_based=file.one_based,
                 encoding=self._reading.encoding,
                 report=self.findings.add,
             )
@@ -201,7 +194,7 @@ def check_files(
     paths: Iterable[FilePath] = (),
     *,
     target: FilePath | None = None,
-    sources: Sequence[SourcePaths] = (),
+    sources: Sequence[SourceFiles] = (),
     parallel: bool = False,
     kind: str | None = None,
     reading: ReadOptions | None = None,
@@ -211,8 +204,8 @@ def check_files(
     """List all that is wrong with a set of files, without stopping at any of it.
 
     `paths` may be of any kind, which is detected unless `kind` names it; with `parallel`, the
-    corpora among them must translate each other. Each of the `sources` is checked against
-    `target` as projection would read it.
+    corpora among them must translate each other. `direction` and `one_based` describe the links
+    among them. Each of the `sources` is checked against `target` as projection would read it.
     """
     check_choice("link direction", direction, DIRECTIONS)
     if kind is not None:
@@ -220,16 +213,22 @@ def check_files(
     if sources and target is None:
         raise InputError("there are sources, but no target", "Name the target text first")
     with tempfile.TemporaryDirectory() as folder, track("Checking", unit="files") as advance:
-        checker = _Checker(folder, reading or ReadOptions(), direction, one_based)
+        checker = _Checker(folder, reading or ReadOptions())
         targets = [] if target is None else checker.add(target, "text", "ignored").texts
         for source in sources:
             texts = checker.add(source.tags, "tags").texts + targets
-            links = [checker.add(path, "links") for path in source[1:] if path is not None]
+            paths_of_links = filter(None, (source.links, source.reverse))
+            links = [
+                checker.add(path, "links")._replace(
+                    direction=source.direction, one_based=source.one_based
+                )
+                for path in paths_of_links
+            ]
             checker.check_pair(texts, links)
             advance(1 + len(links))
         files = []
         for path in paths:
-            files.append(checker.add(path, kind))
+            files.append(checker.add(path, kind)._replace(direction=direction, one_based=one_based))
             advance(1)
         checker.check_loose(files, parallel)
     return checker.findings

@@ -4,7 +4,6 @@ import sys
 
 import pytest
 
-import alignments
 import tagger
 from corpora import read_corpus
 from projector.backoff import Backoff
@@ -39,7 +38,6 @@ def test_sound_files_are_counted(cli, check, write):
 def test_kinds_are_detected(check, write, tmp_path):
     corpus = read_corpus(write("tags", TAGS))
     tagger.train(corpus).save(tmp_path / "model")
-    alignments.train_aligner([(corpus, corpus)]).save(tmp_path / "aligner")
     Backoff.count(corpus).add_to(tmp_path / "backoff")
     write("text", TEXT)
     write("links", LINKS)

@@ -1,6 +1,5 @@
 """`projector check`."""
 
-import itertools
 import sys
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +8,7 @@ import typer
 from projector.cli.app import command
 from projector.cli.link_options import LinkBase, LinkDirection, one_based
 from projector.cli.options import Json, argument, option
+from projector.cli.source_options import ReverseLinks, source_files
 from projector.cli.tables import print_json, print_table
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ def _print_findings(findings: "Findings") -> None:
     "check text.de -s en.conll -a en-de.fwd -r en-de.rev",
 )
 def check_command(
+    context: typer.Context,
     reading: "ReadOptions",
     files: Annotated[
         list[str], argument("FILE...", "Files of any kind. With -s, the first is the target.")
@@ -60,10 +61,7 @@ def check_command(
     links: Annotated[
         list[str] | None, option("--links", "-a", metavar="LINKS", help="Its links to the target.")
     ] = None,
-    reverse: Annotated[
-        list[str] | None,
-        option("--reverse", "-r", metavar="LINKS", help="Its links of the other direction."),
-    ] = None,
+    reverse: ReverseLinks = None,
     parallel: Annotated[
         bool, option("--parallel", help="The corpora must translate each other line by line.")
     ] = False,
@@ -85,17 +83,12 @@ def check_command(
     Links that come with two texts, or with one bitext, are checked against them. The status is 2
     if there is a problem.
     """
-    from corpora.errors import InputError
-    from projector.checking import SourcePaths, check_files
+    from projector.checking import check_files
 
-    tags, links, reverse = tags or [], links or [], reverse or []
-    if len(links) not in (0, len(tags)) or len(reverse) not in (0, len(links)):
-        cause = f"there are {len(tags)} -s, {len(links)} -a and {len(reverse)} -r options"
-        raise InputError(cause, "They pair up by order: give each for all sources, or for none")
     findings = check_files(
         files[bool(tags) :],
         target=files[0] if tags else None,
-        sources=[SourcePaths(*paths) for paths in itertools.zip_longest(tags, links, reverse)],
+        sources=source_files(context.obj, tags or [], links, reverse, {}, direction, base),
         parallel=parallel,
         kind=kind,
         reading=reading,
