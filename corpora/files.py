@@ -23,6 +23,8 @@ from corpora.schemes import check_label_count, column_style, decode_tags, named_
 
 log = logging.getLogger(__name__)
 
+_LONG_SENTENCE = 500
+_DETECTION_LINES = 500
 _SAMPLE_LINES = 3000
 _SAMPLE_BYTES = 128 << 10
 
@@ -43,7 +45,8 @@ def open_corpus(path: FilePath, options: ReadOptions, tags: Tags) -> tuple[Forma
     file = Input(os.fspath(path), sample, itertools.chain([first], blocks), options, tags)
     if options.format is not None:
         return FORMATS[options.format], file
-    return next(format for format in FORMATS.values() if format.detect(file)), file
+    start = replace(file, sample=sample[:_DETECTION_LINES])
+    return next(format for format in FORMATS.values() if format.detect(start)), file
 
 
 def checked_parts(format: Format, file: Input) -> Iterator[Corpus]:
@@ -51,10 +54,15 @@ def checked_parts(format: Format, file: Input) -> Iterator[Corpus]:
     if format.name == "text" and file.tags == "required":
         raise no_tags(file.path)
     labels: set[str] = set()
+    sentences = tokens = 0
     for part in within_limits(format.read(file), file.path):
         labels.update(part.spans.labels)
         check_label_count(labels, file.path)
+        sentences, tokens = sentences + len(part), tokens + len(part.tokens)
         yield part
+    if sentences == 1 and tokens > _LONG_SENTENCE:
+        name = display_name(file.path)
+        log.warning("%s has no sentence breaks; its %d tokens are one sentence", name, tokens)
     _warn_of_doubtful_labels(labels, file.path)
 
 

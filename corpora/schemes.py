@@ -96,7 +96,7 @@ def decode_tags(
     label changes. That one rule reads all six span schemes.
     """
     parts = []
-    words = tags.vocabulary.words
+    words = [re.sub(r"[\t\n\r]", " ", tag).strip() for tag in tags.vocabulary.words]
     for number, tag in enumerate(_respelt(words) if scheme in SPAN_SCHEMES else words):
         part = _split_tag(tag, scheme)
         if part is None:

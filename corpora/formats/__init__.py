@@ -11,5 +11,5 @@ from corpora.formats.wikiner import WIKINER
 
 FORMATS = {
     format.name: format
-    for format in (*JSON_FORMATS, DOCBIN, CONLLU, WIKINER, CSV, GERMEVAL, COLUMNS, TEXT)
+    for format in (*JSON_FORMATS, DOCBIN, CONLLU, WIKINER, GERMEVAL, CSV, COLUMNS, TEXT)
 }

@@ -51,7 +51,7 @@ class OffsetReader:
             remedy = "Give each record a list 'tokens' or a string 'text'"
             raise InputError(cause, remedy, *self._file.at(line))
         text = fields[key or strings[0]]
-        items = []
+        items: list[Any] = []
         if self._file.tags != "ignored":
             items = self._task_items(record, line) if is_task else self._items(record)
         entities = [self._entity(item, text, line) for item in items]

@@ -85,9 +85,10 @@ def tag_columns(rows: list[Row], width: int) -> list[int]:
 def _uses_tabs(file: Input) -> bool:
     if file.options.separator is not None:
         return file.options.separator != "space"
+    text = "\n".join(file.sample)
+    if "\t" not in text or (" " not in text and "\t\t" not in text):
+        return "\t" in text
     rows = list(_rows(file.sample, True).values())
-    if not any("\t" in line for line in file.sample):
-        return False
     # Tabs that only pad columns, or that mix with spaces, leave the tags out of line.
     spaced = list(_rows(file.sample, False).values())
 
@@ -164,12 +165,13 @@ def detect_layout(file: Input) -> Layout:
 def layout_of(numbered: dict[int, Row], file: Input, tabs: bool) -> Layout:
     """The layout that a file's first rows, by line number, show."""
     options = file.options
-    token = tag = None
+    token = tag = weight = None
     header_line = find_header(numbered)
     rows = [row for line, row in numbered.items() if line > (header_line or 0)]
     width = usual_width(rows)
     if header_line and len(header := numbered[header_line]) >= width:
         token, tag = heading_in(header, TOKEN_HEADINGS), heading_in(header, TAG_HEADINGS)
+        weight = heading_in(header[:width], {"confidence"})
         width = max(width, (token or 0) + 1, (tag or 0) + 1)
 
     elif tag_columns(rows, width) == [0] and not (options.token_column or options.tag_column):
@@ -191,7 +193,8 @@ def layout_of(numbered: dict[int, Row], file: Input, tabs: bool) -> Layout:
             raise InputError(cause, "Check the columns, and that no file is missing", file.path)
     elif tag is None:
         tag = _choose_tag(rows, width, token)
-    weight = tag + 1 if tag is not None and _holds_weights(rows, tag + 1) else None
+    if weight is None and tag is not None and _holds_weights(rows, tag + 1):
+        weight = tag + 1
     extra = {name: chosen(column) for name, column in options.columns.items()}
     unread = set(range(token + 1, width)) - {tag, weight, *extra.values()}
     tags = [] if tag is None else _cells(rows, tag)

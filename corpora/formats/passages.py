@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from corpora.kernels import Array
 from corpora.schemes import check_label_count
 from corpora.spans import Spans
 from corpora.splitting.conventions import Splitting
-from corpora.splitting.text import LINE, Tokens, find_tokens, sentence_starts, word_splitter
+from corpora.splitting.text import LINE, ChunkTable, Tokens, find_tokens, sentence_starts
 from corpora.vocabulary import intern_words, offsets_of, word_key
 
 _PART_CHARACTERS = 1 << 20
@@ -58,7 +58,7 @@ def _cut_tokens(text: str, start: Array, end: Array) -> Tokens:
     return Tokens(*words, start, end)
 
 
-def _part(passages: list[Passage], file: Input) -> Corpus:
+def _part(passages: list[Passage], file: Input, table: ChunkTable) -> Corpus:
     pieces = [passage.text + "\n" for passage in passages]
     text, bases = "".join(pieces), offsets_of([len(piece) for piece in pieces])
     lines = np.array([passage.line for passage in passages])
@@ -68,12 +68,11 @@ def _part(passages: list[Passage], file: Input) -> Corpus:
             line = lines[np.searchsorted(bases, characters[0], side="right") - 1]
             file.losses.add(what, len(characters), int(line))
 
-    splitter = word_splitter(file.splitting or Splitting())
     if passages[0].tokenised:
         bounds = [match.span() for match in re.finditer(r"[^ \n]+", text)]
         tokens = _cut_tokens(text, *np.array(bounds, np.int64).reshape(-1, 2).T)
     else:
-        tokens = find_tokens(text, splitter)
+        tokens = find_tokens(text, table)
     entities = [
         entity._replace(start=entity.start + base, end=entity.end + base)
         for passage, base in zip(passages, bases.tolist(), strict=False)
@@ -97,7 +96,7 @@ def _part(passages: list[Passage], file: Input) -> Corpus:
 
     starts = bases[:-1]
     if file.split_sentences:
-        opening = sentence_starts(LINE.findall(text), tokens, splitter)
+        opening = sentence_starts(LINE.findall(text), tokens, table.splitter)
         opening = opening[
             np.searchsorted(spans.start, opening) == np.searchsorted(spans.end, opening, "right")
         ]
@@ -125,14 +124,15 @@ def gather_passages(passages: Iterable[Passage], file: Input) -> Iterator[Corpus
     """Passages as parts of a corpus, one segment each."""
     part: list[Passage] = []
     size = 0
+    table = ChunkTable(file.splitting or Splitting())
     for passage in passages:
         if part and (size > _PART_CHARACTERS or passage.tokenised != part[0].tokenised):
-            yield _part(part, file)
+            yield _part(part, file, table)
             part, size = [], 0
         part.append(passage)
         size += len(passage.text) + 1
     if part:
-        yield _part(part, file)
+        yield _part(part, file, table)
 
 
 def _joined_tokens(batch: Corpus) -> RawText:
@@ -166,12 +166,14 @@ def _lines_of(sentences: list[Passage]) -> Iterator[Passage]:
     """Join the sentences of a line again, and part it from the blank lines around it."""
     text, entities = "", []
     for sentence in sentences:
-        entities += [_moved(entity, len(text)) for entity in sentence.entities]
+        if sentence.entities:
+            entities += [_moved(entity, len(text)) for entity in sentence.entities]
         text += sentence.text
     start = 0
-    for line in LINE.findall(text):
+    body = text.removesuffix("\n")
+    for line in LINE.findall(text) if "\n" in body or "\r" in body or not text else [text]:
         inside = [_moved(e, -start) for e in entities if start <= e.start < start + len(line)]
-        yield replace(sentences[0], text=line.rstrip("\r\n"), entities=inside)
+        yield Passage(line.rstrip("\r\n"), inside)
         start += len(line)
 
 

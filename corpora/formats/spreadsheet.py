@@ -6,7 +6,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from corpora.corpus import Corpus
 from corpora.errors import InputError, quoted
@@ -99,7 +99,6 @@ def _delimiter(file: Input) -> str:
 def _detect(file: Input) -> bool:
     if file.options.separator not in (None, "tab"):
         return file.options.separator != "space"
-    file = replace(file, sample=file.sample[:1000])
     delimiter = _delimiter(file)
     if not _fit(file, delimiter):
         return False

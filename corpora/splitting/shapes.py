@@ -41,7 +41,7 @@ _SHAPES = _Shapes(
     {
         **{ord(mark): mark for mark in ".,:/&-_"},
         **_AS_APOSTROPHE,
-        **str.maketrans("‐‑־٫٬·׳״་", "---,,_o__"),
+        **dict(zip(map(ord, "‐‑־٫٬·׳״་"), "---,,_o__", strict=True)),
     }
 )
 

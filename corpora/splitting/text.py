@@ -1,10 +1,10 @@
 """Raw text as a corpus that remembers where each token stood."""
 
-import functools
 import itertools
 import logging
 import os
 import re
+from array import array
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from corpora.spans import ranges
 from corpora.splitting.conventions import Splitting
 from corpora.splitting.shapes import APOSTROPHES
 from corpora.splitting.words import WordSplitter
-from corpora.vocabulary import Vocabulary, intern_words, offsets_of
+from corpora.vocabulary import Vocabulary, merge, offsets_of
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +29,8 @@ _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 _IS_APOSTROPHE = np.isin(np.arange(0x2020), [ord(mark) for mark in APOSTROPHES])
 LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _QUOTATION_CHUNKS = 40
+_REMEMBERED_CHARACTERS = 8 << 20
+_WINDOW = 2000
 
 
 class Tokens(NamedTuple):
@@ -56,49 +58,92 @@ def _opening_quotes(text: str, codes: Array, space: Array, chunk_starts: Array) 
     return found
 
 
-def find_tokens(text: str, splitter: WordSplitter) -> Tokens:
-    """Split a text into words. Each distinct chunk between spaces is looked at once."""
+class ChunkTable(dict[str, int]):
+    """Numbers the distinct chunks between spaces, and splits each when it first occurs."""
+
+    def __init__(self, splitting: Splitting) -> None:
+        self.splitter = WordSplitter(splitting)
+        self.clear()
+
+    def clear(self) -> None:
+        super().clear()
+        self.characters = 0
+        self.words: list[str] = []
+        self.bounds = array("i")
+        """Each word's start and end within its chunk."""
+        self.firsts = array("q", [0])
+        """Each chunk's first word."""
+
+    def __missing__(self, chunk: str) -> int:
+        self[chunk] = number = self.add(chunk)
+        return number
+
+    def add(self, chunk: str, quoted: bool = False) -> int:
+        """Split a chunk, and return its number."""
+        bounds = self.splitter.split(chunk, quoted)
+        self.bounds.extend(bounds)
+        for at in range(0, len(bounds), 2):
+            self.words.append(chunk[bounds[at] : bounds[at + 1]])
+        self.firsts.append(len(self.words))
+        self.characters += len(chunk)
+        return len(self.firsts) - 2
+
+
+def find_tokens(text: str, table: ChunkTable) -> Tokens:
+    """Split a text into words."""
+    if table.characters > _REMEMBERED_CHARACTERS:
+        table.clear()
     codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
     after_space = np.append(True, _IS_SPACE.take(codes, mode="clip"))
     chunk_starts = np.flatnonzero(after_space[:-1] & ~after_space[1:])
     chunks = text.split()
-    index = dict(zip(dict.fromkeys(chunks), itertools.count()))
-    kinds = np.fromiter(map(index.__getitem__, chunks), np.int64, len(chunks))
-    types = list(index)
-    cuts = list(map(splitter, types))
+    kinds = np.fromiter(map(table.__getitem__, chunks), np.int64, len(chunks))
     for chunk in _opening_quotes(text, codes, after_space, chunk_starts):
-        kinds[chunk] = len(types)
-        types.append(chunks[chunk])
-        cuts.append(splitter.split(chunks[chunk], quoted=True))
+        kinds[chunk] = table.add(chunks[chunk], quoted=True)
 
-    sizes = np.fromiter(map(len, cuts), np.int64, len(cuts)) // 2
-    left, right = np.fromiter(itertools.chain.from_iterable(cuts), np.int64).reshape(-1, 2).T
-    owners = np.repeat(np.arange(len(types)), sizes)
-    pieces = zip(owners.tolist(), left.tolist(), right.tolist(), strict=True)
-    vocabulary, ids = intern_words(types[owner][a:b] for owner, a, b in pieces)
-    firsts = offsets_of(sizes)
-    piece = ranges(firsts[kinds], firsts[kinds + 1])
-    base = np.repeat(chunk_starts, sizes[kinds])
-    return Tokens(vocabulary, ids[piece], base + left[piece], base + right[piece])
+    firsts = np.array(table.firsts)
+    first, last = firsts[kinds], firsts[kinds + 1]
+    pieces = ranges(first, last)
+    ids = np.zeros(len(table.words), np.int32)
+    ids[pieces] = 1
+    used = np.flatnonzero(ids)
+    spelt = Vocabulary.of([table.words[piece] for piece in used.tolist()])
+    vocabulary, (ids[used],) = merge([spelt])
+    start, end = np.array(table.bounds).reshape(-1, 2).take(pieces, axis=0).T
+    base = np.repeat(chunk_starts, last - first)
+    return Tokens(vocabulary, ids[pieces], base + start, base + end)
+
+
+def _sentence_breaks(line: str) -> Iterator[int]:
+    """Where sentencex starts sentences. It sees a long line in windows, because it never breaks
+    inside a quotation, and one stray quotation mark would swallow the rest.
+    """
+    from sentencex import get_sentence_boundaries
+
+    start = 0
+    while start < len(line):
+        window = line[start : start + _WINDOW].encode(errors="replace").decode()
+        # English is sentencex's own fallback; it knows the full stops of every script.
+        breaks = [found["start_index"] for found in get_sentence_boundaries("en", window)[1:]]
+        more = start + _WINDOW < len(line)
+        if more:
+            breaks = [at for at in breaks if 0 < at < _WINDOW - 100]
+        yield from (start + at for at in breaks)
+        start += (breaks or [_WINDOW - 200])[-1] if more else _WINDOW
 
 
 def sentence_starts(lines: list[str], tokens: Tokens, splitter: WordSplitter) -> Array:
     """The tokens that open a sentence, in the text that the lines make up."""
-    from sentencex import get_sentence_boundaries
-
     line_starts = offsets_of([len(line) for line in lines])
-    # English is sentencex's own fallback; it knows the full stops of every script.
-    breaks = [
-        start + boundary["start_index"]
-        for start, line in zip(line_starts.tolist(), lines, strict=False)
-        for boundary in get_sentence_boundaries("en", line.encode(errors="replace").decode())[1:]
-    ]
+    starts = zip(line_starts.tolist(), lines, strict=False)
+    breaks = [start + at for start, line in starts for at in _sentence_breaks(line)]
     words = tokens.vocabulary.words
     inner = np.searchsorted(tokens.start, breaks)
     inner = inner[(inner > 0) & (inner < len(tokens.ids))]
     neighbours = zip(tokens.ids[inner - 1].tolist(), tokens.ids[inner].tolist(), strict=True)
     real = [
-        not words[after][0].islower() and not splitter.keeps_stop(words[before])
+        not words[after][0].islower()
+        and (words[before] == "." or not splitter.keeps_stop(words[before]))
         for before, after in neighbours
     ]
     firsts = np.union1d(np.searchsorted(tokens.start, line_starts), inner[np.array(real, bool)])
@@ -115,13 +160,13 @@ def _cut_text(text: str, tokens: Tokens, starts: Array) -> Corpus:
     return Corpus(tokens.vocabulary, tokens.ids, offsets, raw=raw)
 
 
-def _split(text: str, splitter: WordSplitter, sentences: bool, first_line: int) -> Corpus:
+def _split(text: str, table: ChunkTable, sentences: bool, first_line: int) -> Corpus:
     lines = LINE.findall(text)
     starts = line_starts = offsets_of([len(line) for line in lines])[:-1]
     line = np.arange(len(lines))
-    tokens = find_tokens(text, splitter)
+    tokens = find_tokens(text, table)
     if sentences and len(tokens.ids):
-        starts = tokens.start[sentence_starts(lines, tokens, splitter)]
+        starts = tokens.start[sentence_starts(lines, tokens, table.splitter)]
         line = np.searchsorted(line_starts, starts, side="right") - 1
         # Indentation goes with its line, and blank lines with the sentence before them.
         starts = np.where(np.diff(line, prepend=-1) > 0, line_starts[line], starts)
@@ -134,13 +179,7 @@ def split_text(text: str, splitting: Splitting | None = None, *, sentences: bool
 
     Without `sentences`, each line is one segment, even an empty one.
     """
-    return _split(text, word_splitter(splitting or Splitting()), sentences, 1)
-
-
-@functools.lru_cache(4)
-def word_splitter(splitting: Splitting) -> WordSplitter:
-    """A splitter that keeps what it has learnt from one call to the next."""
-    return WordSplitter(splitting)
+    return _split(text, ChunkTable(splitting or Splitting()), sentences, 1)
 
 
 def read_raw(
@@ -159,13 +198,13 @@ def split_blocks(
     blocks: Iterator[Block], path: str, splitting: Splitting, sentences: bool
 ) -> Iterator[Corpus]:
     """The sentences of an opened file of raw text, in parts."""
-    splitter = WordSplitter(splitting)
+    table = ChunkTable(splitting)
 
     def split(block: Block) -> Corpus:
         text = block.data.decode()
         if block.line == 1 and looks_like_json(text[:1000]):
             log.warning("%s looks like JSON, but is read as raw text", display_name(path))
-        return replace(_split(text, splitter, sentences, block.line), path=path)
+        return replace(_split(text, table, sentences, block.line), path=path)
 
     return within_limits(map(split, blocks), path)
 

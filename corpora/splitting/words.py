@@ -1,6 +1,5 @@
 """Splits a chunk, the text between two spaces, into tokens."""
 
-import functools
 import re
 from collections.abc import Iterator
 
@@ -10,8 +9,6 @@ from corpora.vocabulary import word_key
 
 Bounds = tuple[int, int]
 
-_CACHED_CHUNKS = 1 << 18
-_CACHED_LENGTH = 40
 _ADDRESS = re.compile(
     r"(?:\b(?:https?://|ftp://|www\.)[!#-;=?-~]*[\w/=]"
     r"|(?<![\w.+-])[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+)",
@@ -32,7 +29,7 @@ def _token_pattern(splitting: Splitting) -> re.Pattern[str]:
 
 
 class WordSplitter:
-    """Applies a `Splitting` to chunks, and remembers the common ones."""
+    """Applies a `Splitting` to chunks."""
 
     def __init__(self, splitting: Splitting) -> None:
         self._splitting = splitting
@@ -40,34 +37,33 @@ class WordSplitter:
         self._proclitics = frozenset(splitting.proclitics)
         self._enclitics = frozenset(splitting.enclitics)
         self._abbreviations = frozenset(splitting.abbreviations)
-        self._cached = functools.lru_cache(_CACHED_CHUNKS)(self.split)
-
-    def __call__(self, chunk: str) -> tuple[int, ...]:
-        if chunk.isascii() and chunk.isalnum():
-            return 0, len(chunk)
-        if chunk[-1] in ",;:)" and chunk.isascii() and chunk[:-1].isalnum():
-            return 0, len(chunk) - 1, len(chunk) - 1, len(chunk)
-        return self._cached(chunk) if len(chunk) <= _CACHED_LENGTH else self.split(chunk)
 
     def split(self, chunk: str, quoted: bool = False) -> tuple[int, ...]:
         """The start and end of each token in turn. If `quoted`, a first apostrophe is a quote."""
+        if chunk.isascii():
+            if chunk.isalnum():
+                return 0, len(chunk)
+            if chunk[:-1].isalnum() and chunk[-1] in ",;:)":
+                return 0, len(chunk) - 1, len(chunk) - 1, len(chunk)
         shape = shape_of(chunk)
         bounds: list[int] = []
         position = 0
+        has_address = "@" in chunk or "://" in chunk or "www." in chunk
         while match := self._pattern.search(shape, position):
             start, end = match.span()
             pieces = [(start, end)]
             if match.lastgroup == "unspaced":
                 pieces = list(self._unspaced(chunk, shape, start, end))
             elif match.lastgroup == "word":
-                if address := _ADDRESS.match(chunk, start):
+                if has_address and (address := _ADDRESS.match(chunk, start)):
                     pieces = [address.span()]
                 else:
                     pieces = self._word(chunk, shape, start, end)
                     if self._takes_apostrophe(chunk, shape, pieces[0], bounds, quoted):
                         del bounds[-2:]
                         pieces[0] = start - 1, pieces[0][1]
-            bounds += (bound for piece in pieces for bound in piece)
+            for piece in pieces:
+                bounds += piece
             position = bounds[-1]
         return tuple(bounds)
 

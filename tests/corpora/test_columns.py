@@ -96,6 +96,11 @@ def test_labels_that_differ_only_in_case_are_reported(read, caplog):
     assert "only in case" in caplog.text
 
 
+def test_a_table_without_sentence_breaks_is_reported(read, caplog):
+    assert len(read("a,O\nb,B-X\n" * 300)) == 1
+    assert "no sentence breaks" in caplog.text
+
+
 def test_a_header_is_no_sentence(refusal):
     assert "no words" in refusal("sentence,token,tag\n").cause
 

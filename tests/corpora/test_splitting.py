@@ -48,6 +48,10 @@ def test_sentences():
     ]
 
 
+def test_stray_quotation_marks_do_not_swallow_a_long_line():
+    assert len(words('A 5" nail. ' + "Ann left for Oslo. " * 1000 + 'A 6" nail.')) == 1002
+
+
 def test_scripts_without_spaces():
     assert words("我爱北京。你好！") == ["我 爱 北京 。", "你好 ！"]
     assert words("ภาษาไทย") == ["ภาษา ไทย"]
