@@ -77,36 +77,41 @@ def _holds_tags(sample: list[str]) -> bool:
     return sum(map(bool, tags)) > max(1, 0.7 * len(rows)) and bool(prefixes & set("OBI"))
 
 
-def _warn_of_labels_after_spaces(phrases: list[Phrase], path: FilePath) -> None:
-    endings = {phrase[-1] for phrase in phrases}
-    if 2 * len(endings) <= len(phrases) and all(map(str.isupper, endings)):
-        message = (
-            "%s: all names end in words such as %s; if those are labels, put a tab before them"
-        )
-        log.warning(message, display_name(path), quoted(phrases[0][-1]))
+def _look_like_labels(cells: list[str]) -> bool:
+    distinct = set(cells)
+    return 2 * len(distinct) <= len(cells) and all(map(str.isupper, distinct))
+
+
+def _warn_of_misplaced_labels(entries: list[tuple[Phrase, str]], path: FilePath) -> None:
+    """Such a list can be read, but would match nothing."""
+    if _look_like_labels([label for _, label in entries]):
+        return
+    for edge in (0, -1):
+        if _look_like_labels(words := [phrase[edge] for phrase, _ in entries]):
+            message = "%s: if words such as %s are labels, put a tab and the label after each name"
+            log.warning(message, display_name(path), quoted(words[0]))
+            return
 
 
 def _count_entries(rows: list[tuple[int, str]], path: FilePath) -> Counter[tuple[Phrase, str]]:
     rows = [row for row in rows if not is_comment(row[1])]
+    name = list_name(path)
     labelled = 2 * sum("\t" in line.strip() for _, line in rows) >= len(rows)
     if rows and all(re.fullmatch(r"[01]+\t[^\t]+\t\d+", line) for _, line in rows):
         raise InputError("these are Brown clusters, not names", "Give them with --clusters", path)
     counts: Counter[tuple[Phrase, str]] = Counter()
     for number, line in rows:
-        phrase, *labels = (cell.strip() for cell in re.split("\t+", word_key(line)))
-        count = (
-            int(labels.pop()) if len(labels) > 1 and re.fullmatch(r"\d{1,18}", labels[-1]) else 1
-        )
-        if not phrase or bool(labels) != labelled or not all(labels):
+        cells = [cell.strip() for cell in re.split("\t+", word_key(line).replace("\xa0", " "))]
+        phrase, label, count = [*cells, "", ""][:3]
+        if not phrase or bool(label) != labelled:
             expected = "a name, a tab and a label" if labelled else "a name alone"
             cause = f"{quoted(line)} is not {expected}, as the other lines are"
             raise InputError(cause, "Mend or remove the line", path, number)
-        for label in labels or [list_name(path)]:
-            counts[tuple(filter(None, phrase.split(" "))), label] += count
+        entry = tuple(filter(None, phrase.split(" "))), label or name
+        counts[entry] += int(count) if re.fullmatch(r"\d{1,18}", count) else 1
     if not counts:
         raise InputError("the list has no names", "Check the step that wrote it", path)
-    if not labelled:
-        _warn_of_labels_after_spaces([phrase for phrase, _ in counts], path)
+    _warn_of_misplaced_labels(list(counts), path)
     return counts
 
 

@@ -63,7 +63,7 @@ _WORD = r"(?P<word>[^\t]*?)"
 _TOKEN = r" *(?P<word>[^\t ]+)"
 _BITS = r"(?P<label>[01]+)"
 _NUMBER = r"(?P<label>-?[0-9]+)"
-_COUNT = r"(?P<count>[0-9]+)"
+_COUNT = r"(?P<count>[0-9]+)(?:\.0+)?"
 _SHARE = r"(?P<count>[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?|-?nan)"
 _LAYOUTS = (
     _layout("brown", "a bit path, a word and a count", " *" + _BITS, _WORD, _COUNT),

@@ -59,6 +59,8 @@ def table_lines(
     if separator := _spreadsheet_separator([line for _, line in rows if not is_comment(line)]):
         rows = [(number, "\t".join(_cells(line, separator))) for number, line in rows]
     rows = [(number, text) for number, line in rows if (text := line.rstrip(" \t"))]
+    if all(line[0] == "\t" for _, line in rows):  # an empty first column
+        rows = [(number, line.lstrip("\t")) for number, line in rows]
     first = next((at for at, (_, line) in enumerate(rows) if not is_comment(line)), None)
     if first is not None:
         cells = rows[first][1].split()

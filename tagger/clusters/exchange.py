@@ -106,7 +106,7 @@ def exchange_words(
     for word in words:
         before, repeats = _gather(word, sides[0], classes, profiles[0], touched[0])
         after, _ = _gather(word, sides[1], classes, profiles[1], touched[1])
-        found, count, best = (before, after), word_counts[word], np.int64(classes[word])
+        found, count, best = (before, after), word_counts[word], int(classes[word])
         for sign in (np.float32(-1), np.float32(1)):
             # Take the word out of its class and find the best; then put it in that one.
             for side in range(2):

@@ -23,7 +23,8 @@ TAGGED = (
         LIST.replace("\t", " \t\t").replace(" ", "  ").replace("\n", "\t\r\n\r\n"),
         "# my names\nname\tlabel\n" + LIST,
         LIST.replace("\t", ","),
-        '"São Paulo";"LOC";"ORG"\n"Ana";"PER";\n',
+        '"São Paulo";"LOC"\n"São Paulo";"ORG"\n"Ana";"PER";"checked"\n',
+        "".join(f"\t{line}\n" for line in LIST.replace(" ", "\xa0").splitlines()),
         "São Paulo\tORG\t2\nSão Paulo\tLOC\t30\nAna\tPER\t1\n",
         TAGGED,
         '{"tokens": ["São", "Paulo", "Ana"], "tags": ["B-LOC", "I-LOC", "B-PER"]}\n'
@@ -44,8 +45,10 @@ def test_bare_names_take_the_name_of_their_file(names, write):
     assert gazetteer.entries == {tuple(name.split()): ("things",) for name in names}
 
 
-def test_labels_after_spaces_get_a_warning(write, caplog):
-    read_gazetteer(write("list", "New York LOC\nOslo LOC\nLima LOC\nAna PER\n"))
+@pytest.mark.parametrize("line", ["{0} {1}\n", "{1} {0}\n", "{1}\t{0}\n"])
+def test_misplaced_labels_get_a_warning(line, write, caplog):
+    rows = [("New York", "LOC"), ("Oslo", "LOC"), ("Lima", "LOC"), ("Ana", "PER")]
+    read_gazetteer(write("list", "".join(line.format(*row) for row in rows)))
     assert "put a tab" in caplog.text
 
 
