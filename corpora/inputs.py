@@ -33,7 +33,7 @@ _BINARY_KINDS = {
     b"SQLite format 3": "a database",
     b"%PDF-": "a PDF document",
 }
-_JSON_START = re.compile(r'\s*\[?\s*\{\s*"[^"\s][^"\n]*"\s*:')
+_JSON_START = re.compile(r'\s*(\[?\s*\{\s*"[^"\s][^"\n]*"\s*:|\[\s*\[\s*"\S)')
 # Before a tab the character is a token.
 _JOINED_MARK = re.compile(b"\n" + codecs.BOM_UTF8 + rb"(?!\t[^\t\n])")
 _MARKS = {

@@ -68,7 +68,7 @@ class OffsetReader:
             if {"start", "end", "labels"} <= value[0].keys()
         ]
         self.untagged &= not keys
-        items = next((record[key] for key in keys if record[key]), [])
+        items: Any = next((record[key] for key in keys if record[key]), [])
         return items if isinstance(items, list) else [items]
 
     def _task_items(self, task: Record, line: int) -> list[Any]:

@@ -73,6 +73,8 @@ def read_records(file: Input) -> Iterator[tuple[int, Record]]:
     else:
         values = ((n, decode(text, file.path, n)) for n, text in file.lines() if text.strip())
     for line, value in values:
+        if isinstance(value, list) and list(map(type, value)) == [str, dict]:
+            value = {"text": value[0], **value[1]}  # spaCy's training pairs
         if not isinstance(value, dict):
             raise InputError("the record is not a JSON object", "Write {...}", *file.at(line))
         for record in _unwrapped(value):

@@ -4,12 +4,13 @@ import contextlib
 import csv
 import io
 import itertools
+import logging
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from corpora.corpus import Corpus
-from corpora.errors import InputError, quoted
+from corpora.errors import InputError, display_name, quoted
 from corpora.formats.base import Format, Input
 from corpora.formats.columns import confidence_of, no_tags
 from corpora.formats.layout import (
@@ -28,7 +29,9 @@ from corpora.formats.losses import EXTRA_COLUMNS
 from corpora.formats.sentences import Listed, as_rows, gather, listed
 from corpora.options import WriteOptions
 from corpora.outputs import spreadsheet_text
-from corpora.schemes import is_span_tag
+from corpora.schemes import SPAN_SCHEMES, is_span_tag
+
+log = logging.getLogger(__name__)
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 _SENTENCE_HEADINGS = {
@@ -36,6 +39,7 @@ _SENTENCE_HEADINGS = {
     for name in ("sentence", "sent")
     for ending in ("", "id", "_id", "_#", "#", "_no", "_nr", "_number", "_idx", "_index")
 }
+_DOCUMENT_HEADINGS = {"document", "document_id", "doc", "doc_id"}
 _QUOTED_CELL = re.compile(r'(^|\t)"[^\t]*"(\t|$)')
 
 
@@ -125,17 +129,29 @@ def _detect(file: Input) -> bool:
 class _Table:
     delimiter: str
     layout: Layout
+    document_column: int | None
     sentence_column: int | None
     position_column: int | None
     """Counts the tokens of each sentence."""
+
+
+def _is_foreign_header(row: Row, layout: Layout) -> bool:
+    """Whether the first row has, above a column of prefixed tags, a word that is no label."""
+    if layout.tag is None or layout.scheme not in SPAN_SCHEMES or len(row) != layout.width:
+        return False
+    return row[layout.tag].isalpha() and row[layout.tag][1:].islower()
 
 
 def _table(file: Input) -> _Table:
     delimiter = _delimiter(file)
     rows = _sample_rows(file, delimiter)
     layout = layout_of({n: row for n, row in rows.items() if DOCUMENT_MARK not in row}, file, True)
-    sentence = position = None
+    if layout.header_line is None and rows and _is_foreign_header(rows[min(rows)], layout):
+        layout = replace(layout, header_line=min(rows))
+        log.warning("%s: line %d was taken for a header", display_name(file.path), min(rows))
+    document = sentence = position = None
     if layout.header_line:
+        document = heading_in(rows[layout.header_line], _DOCUMENT_HEADINGS)
         sentence = heading_in(rows[layout.header_line], _SENTENCE_HEADINGS)
     body = [row for number, row in rows.items() if number > (layout.header_line or 0)]
     for column in range(layout.token if sentence is None else 0):
@@ -146,7 +162,7 @@ def _table(file: Input) -> _Table:
                 sentence = column
             else:
                 position = column
-    return _Table(delimiter, layout, sentence, position)
+    return _Table(delimiter, layout, document, sentence, position)
 
 
 def _checked(row: Row, table: _Table, file: Input, line: int, text: str) -> Row:
@@ -177,27 +193,35 @@ def _holds_list(cell: str) -> bool:
     return bool(items) and all(is_span_tag(item) or item.isdigit() for item in items)
 
 
+def _cell(row: Row, column: int | None) -> str:
+    return row[column] if column is not None and column < len(row) else ""
+
+
 def _sentences(file: Input) -> Iterator[Listed]:
     table = _table(file)
     layout = table.layout
     if layout.tag is None and file.tags == "required":
         raise no_tags(file.path)
     file.losses.add(EXTRA_COLUMNS, layout.unread)
-    sentence, opens_document, number = None, False, ""
+    sentence, opens_document, number, document = None, False, "", ""
     for line, text in file.lines():
         row = _cells(text, table.delimiter)
         if line <= (layout.header_line or 0) or (sentence is None and _is_remark(row)):
             continue
+        if len(row) <= layout.token <= text.count(table.delimiter):
+            row = []  # a data frame numbers its blank rows too
         mark = next((m for m in (DOCUMENT_MARK, EMPTY_MARK) if m in row[: layout.token + 1]), None)
         ends = not row or mark is not None
         if not ends:
             row = _checked(row, table, file, line, text)
             if table.sentence_column is not None:
-                cell = "".join(row[table.sentence_column : table.sentence_column + 1])
+                cell = _cell(row, table.sentence_column)
                 ends, number = cell not in ("", number), cell or number
             elif table.position_column is not None:
                 cell = row[table.position_column]
                 ends, number = cell in ("0", "1") and (number, cell) != ("0", "1"), cell
+            if (cell := _cell(row, table.document_column)) not in ("", document):
+                ends, opens_document, document = True, True, cell
         if ends and sentence:
             yield sentence
             sentence = None

@@ -39,6 +39,7 @@ def lines(*records):
         ),
         json.dumps([{"data": {"text": TEXT}, "annotations": [{"result": RESULT}]}]),
         json.dumps([{"data": {"ner": TEXT}, "predictions": [{"result": RESULT}]}], indent=2),
+        json.dumps([[TEXT, {"entities": [[0, 7, "PER"]]}]]),
         json.dumps([{"id": 1, "text": TEXT, "names": [VALUE]}]),
         json.dumps({"text": TEXT, "entities": [[0, 7, "PER"]]}, indent=1),
     ],
