@@ -155,7 +155,7 @@ class Features:
         kept = np.ones(len(used), bool)
         for group, (start, end) in zip(self.groups, itertools.pairwise(self._bases()), strict=True):
             if group.name in self._keys:
-                wanted = used[start:end].reshape(-1, len(group.offsets)).any(axis=1)
+                wanted = used[start:end].reshape(-1, len(group.offsets)).sum(axis=1) > 0
                 wanted[0] = True
                 kept[start:end] = np.repeat(wanted, len(group.offsets))
                 self._keys[group.name] = KeyTable(self._keys[group.name].keys[wanted[1:]])

@@ -1,4 +1,4 @@
-"""The averaged structured perceptron, with a margin, word dropout and partly known tags."""
+"""The averaged structured perceptron, with a margin, dropout and partly known tags."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,6 +43,7 @@ class _Model(NamedTuple):
 class _Work(NamedTuple):
     features: Array
     names_word: Array
+    salts: Array
     scores: Array
     allowed: Array
     best: Array
@@ -54,20 +55,25 @@ class _Work(NamedTuple):
 class _Rules(NamedTuple):
     margin: float
     miss_margin: float
-    dropout: float
+    word_dropout: float
+    feature_dropout: float
     beam: int
     seed: int
 
 
 @bare_kernel
-def _drop_words(work: _Work, start: int, length: int, rules: _Rules) -> None:
-    """Make some tokens look like unseen words."""
+def _drop_features(work: _Work, start: int, length: int, rules: _Rules) -> None:
+    """Make some tokens look like unseen words, and hide some features of every token."""
+    threshold = np.uint32(rules.feature_dropout * (2**32 - 1))
     for t in range(length):
         code = np.uint64(rules.seed + start + t) * _MIX
         code = (code ^ (code >> np.uint64(32))) * _MIX
-        if code >> np.uint64(40) < rules.dropout * 2**24:
+        if code >> np.uint64(40) < rules.word_dropout * 2**24:
             for use in work.names_word:
                 work.features[t, use] = 0
+        seed = np.uint32(code >> np.uint64(8)) | np.uint32(1)
+        for use in range(len(work.salts)):
+            work.features[t, use] *= np.uint32(seed * work.salts[use]) >= threshold
 
 
 @bare_kernel
@@ -156,6 +162,7 @@ def _learn(
 ) -> tuple[int, int]:
     """Learn from sentences while rows last. Returns how many it did, and the rows in use."""
     moves, sources = model.transitions, model.sources
+    exact = rules.beam * 0  # a literal would compile the decoder a second time
     for done in range(len(order)):
         sentence = order[done]
         bounds = encoded.offsets[sentence : sentence + 2]
@@ -165,17 +172,17 @@ def _learn(
         if used + needed > len(model.weights) and len(model.weights) < len(model.rows):
             return done, used
         gather(encoded, bounds, work.features)
-        _drop_words(work, bounds[0], bounds[1] - bounds[0], rules)
+        _drop_features(work, bounds[0], bounds[1] - bounds[0], rules)
         sum_features(encoded, bounds, work.features, model.rows, model.weights, work.scores)
         if _apply_margin(work, truth, sentence, bounds, rules):
-            best_path(work.allowed, bounds, moves, sources, np.int64(0), work.best, work.right)
+            best_path(work.allowed, bounds, moves, sources, exact, work.best, work.right)
         best_path(work.scores, bounds, moves, sources, rules.beam, work.best, work.found)
         used = _update(model, work, encoded, truth, bounds, step + done, used)
     return len(order), used
 
 
 class Learner:
-    """One run of the perceptron. `seed` decides the order of sentences and the dropped words."""
+    """One run of the perceptron. `seed` decides the order of sentences and what is dropped."""
 
     def __init__(
         self,
@@ -193,7 +200,8 @@ class Learner:
         # One update moves a token's score by about its number of features: that is the unit.
         self.unit = float(len(uses))
         margin, miss_margin = settings.margin * self.unit, settings.miss_margin * self.unit
-        self.rules = _Rules(margin, miss_margin, float(settings.word_dropout), settings.beam, 0)
+        dropouts = settings.word_dropout, settings.feature_dropout
+        self.rules = _Rules(margin, miss_margin, *dropouts, settings.beam, 0)
         capacity = min(feature_count, (1 << 22) // states.width)
         transitions = states.transitions()
         self.model = _Model(
@@ -208,6 +216,7 @@ class Learner:
         self.work = _Work(
             np.zeros((longest, len(uses)), np.int32),
             np.flatnonzero(uses[:, NAMES_WORD]),
+            self.random.integers(1 << 32, size=len(uses), dtype=np.uint32) | np.uint32(1),
             aligned_rows(longest, states.stride),
             aligned_rows(longest, states.stride),
             aligned_rows(longest, states.stride),

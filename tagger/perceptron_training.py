@@ -126,8 +126,8 @@ class _Trainer:
 
 
 def _temperature(settings: Settings) -> float:
-    """Scores grow with the margin. These factors gave the best likelihood on dev sets."""
-    return 0.2 + 0.2 * (settings.margin + settings.miss_margin / 2)
+    """Scores grow with the margin. These factors make confidences fit precision on dev sets."""
+    return 0.4 + 0.45 * (settings.margin + settings.miss_margin / 2)
 
 
 def train_perceptron(

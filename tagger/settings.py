@@ -58,13 +58,16 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     runs: Annotated[int, _about("Train so often and average.", ge=1, le=100)] = _BY_PRESET
     margin: Annotated[
         float, _about("How far right tags must win in training, in updates.", ge=0, le=1000)
-    ] = 1.0
+    ] = 0.6
     miss_margin: Annotated[
         float, _about("Added to the margin against missing a name; raises recall.", ge=0, le=1000)
-    ] = 0.5
+    ] = 0.4
     word_dropout: Annotated[
         float, _about("The share of tokens that training sees as unknown words.", ge=0, le=1)
     ] = 0.1
+    feature_dropout: Annotated[
+        float, _about("The share of each token's features that training hides.", ge=0, le=0.9)
+    ] = 0.3
     scheme: Annotated[Literal["bilou", "bio"], _about('"bilou" or "bio".')] = "bilou"
     decoder: Annotated[
         Literal["viterbi", "beam", "greedy"], _about('"viterbi" (exact), "beam" or "greedy".')

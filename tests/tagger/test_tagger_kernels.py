@@ -160,7 +160,7 @@ def test_scores_are_the_sums_of_feature_weights(shape, window):
 def test_learning_is_the_textbook_averaged_perceptron():
     random, states = np.random.default_rng(2), states_of("bilou", 2)
     corpus, size = random_corpus(random), states.outside + 1
-    settings = Settings(word_dropout=0, margin=1, miss_margin=0.5)
+    settings = Settings(word_dropout=0, feature_dropout=0, margin=1, miss_margin=0.5)
     features, encoded = encode(corpus, settings)
     labels = random.integers(-1, 2, len(corpus.tokens))
     right = states.encode(Spans.from_runs(labels, states.labels, corpus.offsets), len(labels))
