@@ -1,6 +1,23 @@
 """Word links: their files, symmetrising, scoring, and the aligner."""
 
 from alignments.aligner import Aligner, align, train_aligner
+from alignments.bitext import read_bitext
+from alignments.files import read_links, write_links
 from alignments.links import Links
+from alignments.scores import GoldLinks, LinkScores, read_gold_links, score_links
+from alignments.symmetrize import symmetrize
 
-__all__ = ["Aligner", "Links", "align", "train_aligner"]
+__all__ = [
+    "Aligner",
+    "GoldLinks",
+    "LinkScores",
+    "Links",
+    "align",
+    "read_bitext",
+    "read_gold_links",
+    "read_links",
+    "score_links",
+    "symmetrize",
+    "train_aligner",
+    "write_links",
+]

@@ -103,4 +103,4 @@ class Links:
         )
 
 
-HARD_LINK_WEIGHT = 0.4
+HARD_LINK_WEIGHT = 0.5

@@ -8,149 +8,158 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignments.aligner.convolution import LANES, weighted_windows
-from corpora.kernels import Array, bare_kernel, vector_kernel
+from alignments.aligner.lanes import LANES, fill, load, store, total
+from corpora.kernels import Array, bare_kernel
 
 MAX_WORDS = 300
 """The most words a side that the kernels take at once."""
 REACH = 15
-"""Jumps up to this far have a probability each; all longer ones share the last bucket."""
+"""Jumps up to this far have a weight each; all longer ones share the last bucket."""
 BUCKETS = 2 * REACH + 2
+_WIDTH = (MAX_WORDS // LANES + 3) * LANES
 _CENTRE = MAX_WORDS + 2
-_TINY = np.float32(1e-12)
+_COLUMNS = np.arange(_WIDTH, dtype=np.float32)
+_TINY = 1e-12
+"""Added to probabilities to keep out denormal numbers, which are slow."""
 
 
 class Jumps(NamedTuple):
-    """For each class of the word before, the weight of a jump by `d` at `_CENTRE + d`."""
+    """For each class of jump, the weight of every distance."""
 
     ahead: Array
-    mirrored: Array
-    running_sum: Array
+    """At `_CENTRE + d`, a jump by `d`."""
+    back: Array
+    """At `_CENTRE + d`, a jump by `-d`."""
+    back_sums: Array
+    """The sum of `back` before each place."""
 
     @classmethod
     def of(cls, buckets: Array) -> "Jumps":
         """Spread each class's `BUCKETS` weights over all distances."""
-        distance = np.arange(-_CENTRE, _CENTRE + LANES)
-
-        def spread(distance: Array) -> Array:
-            bucket = np.where(abs(distance) <= REACH, distance + REACH, BUCKETS - 1)
-            return np.ascontiguousarray(buckets[:, bucket], np.float32)
-
-        ahead = spread(distance)
-        return cls(ahead, spread(-distance), np.cumsum(ahead, axis=1, dtype=np.float64))
+        distances = np.arange(-_CENTRE, _CENTRE + LANES)
+        ahead, back = (
+            buckets.take(np.where(abs(signed) <= REACH, signed + REACH, BUCKETS - 1), axis=1)
+            for signed in (distances, -distances)
+        )
+        return cls(ahead, back, np.cumsum(back, axis=1) - back)
 
 
 class Trellis(NamedTuple):
-    """Room for the forward and backward passes."""
+    """One direction's numbers for one sentence pair, by row and column."""
 
+    emission: Array
+    """How well the column explains the row; 0 in column 0, and for `LANES` past the last."""
+    unlinked: Array
+    """How well no word at all explains the row."""
+    classes: Array
+    """The class of the jump into the row; after the last row, of the jump to the end."""
+    posterior: Array
     leaving: Array
-    rows: Array
+    norms: Array
+    scratch: Array
 
     @classmethod
     def empty(cls) -> "Trellis":
-        width = MAX_WORDS + 3 * LANES
-        return cls(
-            np.zeros((2, MAX_WORDS + 1, width), np.float32), np.zeros((5, width), np.float32)
-        )
+        """Room for the longest pair."""
+        emission, posterior, leaving, norms = np.zeros((4, MAX_WORDS + 1, _WIDTH), np.float32)
+        unlinked, classes = np.zeros(_WIDTH, np.float32), np.zeros(_WIDTH, np.int32)
+        scratch = np.zeros((3, _WIDTH + LANES), np.float32)
+        return cls(emission, unlinked, classes, posterior, leaving, norms, scratch)
 
 
-def grid() -> Array:
-    """Room for one number for each row and column."""
-    return np.zeros((MAX_WORDS + 1, MAX_WORDS + LANES + 4), np.float32)
-
-
-@vector_kernel
-def diagonal_posteriors(
-    emission: Array, rows: int, columns: int, tension: float, posterior: Array
-) -> None:
-    """IBM Model 1, with a liking for the diagonal. Column 0 of `emission` is for no link."""
+@bare_kernel
+def diagonal_posteriors(trellis: Trellis, rows: int, columns: int, tension: float) -> None:
+    """IBM Model 1, where a link's prior is 1 / (1 + (tension * distance from the diagonal)²)."""
+    one, step, real = fill(1), fill(tension / columns), trellis.scratch[0]
+    for column in range(columns + LANES + 1):
+        real[column] = 1 <= column <= columns
     for row in range(rows):
-        prior_total = total = np.float32(0)
-        place = np.float32((row + 0.5) / rows + 0.5 / columns)
-        step = np.float32(1 / columns)
-        for column in range(1, columns + 1):
-            distance = np.float32(tension) * (np.float32(column) * step - place)
-            prior = np.float32(1) / (np.float32(1) + distance * distance)
-            posterior[row, column] = prior * emission[row, column]
-            prior_total += prior
-            total += posterior[row, column]
-        scale = np.float32(1) / (total + prior_total * emission[row, 0])
-        for column in range(1, columns + 1):
-            posterior[row, column] *= scale
+        emission, posterior = trellis.emission[row], trellis.posterior[row]
+        diagonal = fill((row + 0.5) * columns / rows + 0.5)
+        sums = fill(0)
+        for at in range(0, columns + 1, LANES):
+            distance = (load(_COLUMNS, at) - diagonal) * step
+            prior = load(real, at) / (one + distance * distance)
+            store(posterior, at, prior * load(emission, at))
+            sums = sums + prior * (load(emission, at) + fill(trellis.unlinked[row]))
+        scale = fill(1 / total(sums))
+        for at in range(0, columns + 1, LANES):
+            store(posterior, at, load(posterior, at) * scale)
+
+
+@bare_kernel
+def _forward(trellis: Trellis, rows: int, width: int, jumps: Jumps) -> None:
+    """Leaves in `posterior` how likely each cell is to be jumped to, given the rows before.
+
+    mass'[b] = emission[b] * sum_a(mass[a] * jump(b - a) / norm[a]) + unlinked * mass[b]
+    """
+    mass, scales = trellis.scratch[0], trellis.scratch[1]
+    for at in range(0, width, LANES):
+        store(mass, at, fill(0))
+    mass[0] = scale = np.float32(1)
+    for row in range(rows + 1):
+        leaving, sums = trellis.leaving[row], jumps.back_sums[trellis.classes[row]]
+        for at in range(0, width, LANES):
+            norm = fill(1) / (load(sums, _CENTRE + at) - load(sums, _CENTRE + at - width))
+            store(mass, at, load(mass, at) * fill(scale) + fill(_TINY))
+            store(trellis.norms[row], at, norm)
+            store(leaving, at, load(mass, at) * norm)
+        if row == rows:
+            break
+        ahead, unlinked = jumps.ahead[trellis.classes[row]], fill(trellis.unlinked[row])
+        all_mass = fill(0)
+        for at in range(0, width, LANES):
+            reached = fill(0)
+            for column in range(width):
+                reached = reached + fill(leaving[column]) * load(ahead, _CENTRE + at - column)
+            store(trellis.posterior[row], at, reached)
+            store(mass, at, reached * load(trellis.emission[row], at) + unlinked * load(mass, at))
+            all_mass = all_mass + load(mass, at)
+        scales[row] = scale = np.float32(1) / total(all_mass)
 
 
 @bare_kernel
 def hmm_posteriors(
-    emission: Array,
-    rows: int,
-    columns: int,
-    classes: Array,
-    jumps: Jumps,
-    trellis: Trellis,
-    posterior: Array,
-    jump_counts: Array,
+    trellis: Trellis, rows: int, columns: int, jumps: Jumps, jump_counts: Array
 ) -> None:
     """Forward-backward. A word without a link leaves the position as it was.
 
-    `classes[row]` picks the jump into `row`. Expected jumps are added to `jump_counts`, unless
-    that is empty.
+    Expected jumps are added to `jump_counts` unless it is empty; its last bucket gets all jumps.
     """
-    leaving, norms = trellis.leaving[0], trellis.leaving[1]
-    mass, scales, summed = trellis.rows[0], trellis.rows[1], trellis.rows[2]
-    arriving, padded = trellis.rows[3], trellis.rows[4]
     width = columns + 1
+    _forward(trellis, rows, width, jumps)
+    future, scales, padded = trellis.scratch[0], trellis.scratch[1], trellis.scratch[2]
+    arriving = padded[LANES:]
+    to_end, ending = jumps.back[trellis.classes[rows]][_CENTRE - width :], np.float32(0)
     for column in range(width):
-        mass[column] = column == 0
-    # mass'[b] = emission[b] * sum_a(mass[a] * jump(b - a) / norm[a]) + emission[none] * mass[b]
-    for row in range(rows + 1):
-        running = jumps.running_sum[classes[row]]
-        for column in range(width):
-            first = np.uint64(_CENTRE - column)
-            norm = np.float32(1) / np.float32(running[first + np.uint64(width)] - running[first])
-            norms[row, column] = norm
-            leaving[row, column] = mass[column] * norm
-        if row == rows:
-            break
-        ahead = jumps.ahead[classes[row]]
-        for at in range(1, width, LANES):
-            weighted_windows(posterior[row], at, leaving[row], width, ahead, _CENTRE + at, -1)
-        unlinked = emission[row, 0]
-        posterior[row, 0] = 0
-        total = np.float32(0)
-        for column in range(width):
-            mass[column] = posterior[row, column] * emission[row, column] + unlinked * mass[column]
-            total += mass[column]
-        scale = scales[row] = np.float32(1) / total
-        for column in range(width):
-            # The floor keeps out denormal numbers, which are slow.
-            mass[column] = mass[column] * scale + _TINY
-
-    # From here on, `mass` is the probability of the words to come.
-    ahead = jumps.ahead[classes[rows]]
-    total = np.float32(0)
-    for column in range(width):
-        total += leaving[rows, column] * ahead[_CENTRE + width - column]
-    for column in range(width):
-        mass[column] = ahead[_CENTRE + width - column] * norms[rows, column] / total
-    for column in range(width + 2 * LANES):
-        padded[column] = 0
+        ending += trellis.leaving[rows, column] * to_end[column]
+    for at in range(0, width, LANES):
+        store(future, at, load(to_end, at) * load(trellis.norms[rows], at) / fill(ending))
+        store(arriving, at + LANES, fill(0))
     for row in range(rows - 1, -1, -1):
-        scale, kind = scales[row], classes[row]
-        for column in range(width):
-            arriving[column] = emission[row, column] * mass[column] * scale
-            posterior[row, column] *= arriving[column]
-        unlinked, arriving[0] = emission[row, 0] * scale, 0
-        if len(jump_counts):
-            linked = np.float32(0)
-            for column in range(width):
-                padded[REACH + column] = arriving[column]
-                linked += posterior[row, column]
-            weighted_windows(summed, 0, leaving[row], width, padded, 0, 1)
-            for bucket in range(BUCKETS - 1):
-                count = summed[bucket] * jumps.ahead[kind, _CENTRE - REACH + bucket]
-                jump_counts[kind, bucket] += count
-            jump_counts[kind, BUCKETS - 1] += linked
+        kind, posterior, leaving = (
+            trellis.classes[row],
+            trellis.posterior[row],
+            trellis.leaving[row],
+        )
+        linked = fill(0)
         for at in range(0, width, LANES):
-            weighted_windows(summed, at, arriving, width, jumps.mirrored[kind], _CENTRE + at, -1)
-        for column in range(width):
-            mass[column] = summed[column] * norms[row, column] + unlinked * mass[column] + _TINY
+            store(
+                arriving, at, load(trellis.emission[row], at) * load(future, at) * fill(scales[row])
+            )
+            store(posterior, at, load(posterior, at) * load(arriving, at))
+            linked = linked + load(posterior, at)
+        back, unlinked = jumps.back[kind], fill(trellis.unlinked[row] * scales[row])
+        for at in range(0, width, LANES):
+            onward = fill(0)
+            for column in range(width):
+                onward = onward + fill(arriving[column]) * load(back, _CENTRE + at - column)
+            onward = onward * load(trellis.norms[row], at)
+            store(future, at, onward + unlinked * load(future, at) + fill(_TINY))
+        if len(jump_counts):
+            near, counts = fill(0), jump_counts[kind]
+            for column in range(width):
+                near = near + fill(leaving[column]) * load(padded, LANES - REACH + column)
+            all_jumps = counts[BUCKETS - 1] + total(linked)
+            store(counts, 0, load(counts, 0) + near * load(jumps.ahead[kind], _CENTRE - REACH))
+            counts[BUCKETS - 1] = all_jumps

@@ -1,189 +1,142 @@
-"""From the model's numbers and some sentence pairs to the probability of each link."""
+"""From a model and some sentence pairs to links: to learn from, or to hand out."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from alignments.aligner.hmm import (
-    BUCKETS,
-    MAX_WORDS,
-    Jumps,
-    Trellis,
-    diagonal_posteriors,
-    grid,
-    hmm_posteriors,
-)
+from alignments.aligner.emissions import Evidence, Room, add_counts, prepare_rows, set_by_spelling
+from alignments.aligner.hmm import BUCKETS, Jumps, diagonal_posteriors, hmm_posteriors
+from alignments.aligner.lexicon import BANDS, JUMP_CLASSES, KINDS, LEVELS, LOWER
 from alignments.aligner.pieces import Pieces
-from alignments.aligner.spelling import ALPHABET, SHAPES, mark_letters, shared_letters
-from alignments.aligner.table import PairCounts, find_slot
+from alignments.aligner.spelling import SHAPES
 from corpora.kernels import Array, bare_kernel
 
-
-class Words(NamedTuple):
-    """What the kernels know of each word of one side. A word has one form on each level."""
-
-    forms: Array
-    trust: Array
-    """What a count of the word's form weighs, by level; last, what its spelling weighs."""
-    rarity: Array
-    """One over the relative frequency of each form."""
-    unlinked: Array
-    jump_class: Array
-    letters: Array
-    length: Array
+WEAKEST_LINK = 0.02
+_LEAST_AGREEMENT = 0.002
+_LEAST_NOVELTY = 0.1
+_LEANING = 0.7
+"""The share of the next word's links that a little word without a link takes over."""
 
 
 class Scorer(NamedTuple):
     """A model, ready for two vocabularies. With a `tension`, it is Model 1."""
 
-    source: Words
-    target: Words
-    table: PairCounts
-    likeness: Array
+    evidence: Evidence
     forward_jumps: Jumps
     reverse_jumps: Jumps
     tension: float
 
 
-class Posteriors(NamedTuple):
-    """Links between token positions, with each direction's belief in them."""
+class Found(NamedTuple):
+    """Links between token positions, in order of source and then target."""
 
     source: Array
     target: Array
-    forward: Array
-    reverse: Array
+    weights: Array
 
 
 class Tallies(NamedTuple):
-    """Expected jumps in each direction; and for each shape, its pairs and its expected links."""
+    """Expected jumps of each direction; and pairs and links of little-known words, two columns."""
 
-    forward_jumps: Array
-    reverse_jumps: Array
+    jumps: Array
     shapes: Array
+    kinds: Array
 
-
-class _Room(NamedTuple):
-    forward_emission: Array
-    reverse_emission: Array
-    forward: Array
-    reverse: Array
-    shape: Array
-    places: Array
-    shared: Array
-    classes: Array
+    @classmethod
+    def zeros(cls, wanted: bool = True) -> "Tallies":
+        """Nothing counted yet. Unless `wanted`, the arrays are empty and nothing will be."""
+        jumps = np.zeros((2, wanted * JUMP_CLASSES, BUCKETS), np.float32)
+        return cls(jumps, np.zeros((wanted * SHAPES, 2)), np.zeros((wanted * KINDS**2, 2)))
 
 
 @bare_kernel
-def _emissions(scorer: Scorer, source: Array, target: Array, room: _Room) -> None:
-    """For each pair of words, P(one | other) / P(one), in both directions."""
-    left, right, (keys, counts) = scorer.source, scorer.target, scorer.table
-    levels = left.forms.shape[1]
-    mark_letters(right.letters, target, room.places)
-    for j in range(len(target)):
-        room.forward_emission[j, 0] = right.unlinked[target[j]]
+def _agree(evidence: Evidence, source: Array, target: Array, room: Room, tallies: Tallies) -> None:
+    """Multiply the reverse posteriors by the forward ones, and tally what rare words do."""
+    left, right, agreed = evidence.source, evidence.target, room.reverse.posterior
     for i in range(len(source)):
-        word = np.uint32(source[i])
-        room.reverse_emission[i, 0] = left.unlinked[word]
-        shared_letters(left.letters[word], room.places, len(target), room.shared)
         for j in range(len(target)):
-            other = np.uint32(target[j])
-            shape = (left.length[word] * SHAPES[1] + right.length[other]) * SHAPES[2]
-            shape = room.shape[i, j] = np.uint32(shape + room.shared[j])
-            forward = scorer.likeness[shape] * left.trust[word, levels]
-            reverse = scorer.likeness[shape] * right.trust[other, levels]
-            for level in range(levels):
-                key = np.int64(left.forms[word, level]) << 32 | right.forms[other, level]
-                count = counts[find_slot(keys, key)]
-                if count == 0:
-                    # What the coarser forms never did, the finer ones cannot have done.
-                    break
-                forward += count * left.trust[word, level] * right.rarity[other, level]
-                reverse += count * right.trust[other, level] * left.rarity[word, level]
-            room.forward_emission[j, i + 1] = forward
-            room.reverse_emission[i, j + 1] = reverse
-    mark_letters(right.letters, target, room.places)
+            agreed[i, j + 1] *= room.forward.posterior[j, i + 1]
+        if len(tallies.shapes) == 0 or left.trust[source[i], LEVELS] < _LEAST_NOVELTY:
+            continue
+        for j in range(len(target)):
+            novelty = left.trust[source[i], LEVELS] * right.trust[target[j], LEVELS]
+            shape, kinds = room.shapes[i, j], left.kind[source[i]] * KINDS + right.kind[target[j]]
+            # Each factor is to explain only what the other does not.
+            tallies.shapes[shape, 0] += novelty * evidence.affinity[kinds]
+            tallies.kinds[kinds, 0] += novelty * evidence.likeness[shape]
+            tallies.shapes[shape, 1] += novelty * agreed[i, j + 1]
+            tallies.kinds[kinds, 1] += novelty * agreed[i, j + 1]
+
+
+@bare_kernel
+def _average(evidence: Evidence, source: Array, target: Array, room: Room) -> None:
+    """Average the forward posteriors into the reverse ones, and attach the little words."""
+    right, weights = evidence.target, room.reverse.posterior
+    for j in range(len(target) - 1, -1, -1):
+        free = 1.0
+        for i in range(len(source)):
+            weights[i, j + 1] = min((weights[i, j + 1] + room.forward.posterior[j, i + 1]) / 2, 1)
+            free -= weights[i, j + 1]
+        leans = right.leans[target[j]] and j + 1 < len(target) and free > 0
+        # Not before a capital or a number: an article must not be drawn into a projected name.
+        if leans and right.kind[target[j + 1]] // BANDS == LOWER:
+            for i in range(len(source)):
+                weights[i, j + 1] += _LEANING * free * weights[i, j + 2]
 
 
 @bare_kernel
 def _infer(
-    scorer: Scorer,
-    pieces: Pieces,
-    least: float,
-    room: _Room,
-    trellis: Trellis,
-    out: Posteriors,
-    tallies: Tallies,
+    scorer: Scorer, pieces: Pieces, learning: bool, room: Room, out: Found, tallies: Tallies
 ) -> int:
-    found = 0
+    evidence, found = scorer.evidence, 0
+    least = _LEAST_AGREEMENT if learning else WEAKEST_LINK
     for piece in range(len(pieces.source_cuts) - 1):
         source_start, target_start = pieces.source_cuts[piece], pieces.target_cuts[piece]
         source = pieces.source[source_start : pieces.source_cuts[piece + 1]]
         target = pieces.target[target_start : pieces.target_cuts[piece + 1]]
-        if len(source) == 0 or len(target) == 0:
+        m, n = len(source), len(target)
+        if m == 0 or n == 0:
             continue
-        _emissions(scorer, source, target, room)
-        for words, side, columns, emission, jumps, posterior, jump_counts in (
-            (
-                target,
-                scorer.target,
-                len(source),
-                room.forward_emission,
-                scorer.forward_jumps,
-                room.forward,
-                tallies.forward_jumps,
-            ),
-            (
-                source,
-                scorer.source,
-                len(target),
-                room.reverse_emission,
-                scorer.reverse_jumps,
-                room.reverse,
-                tallies.reverse_jumps,
-            ),
-        ):
-            if scorer.tension:
-                diagonal_posteriors(emission, len(words), columns, scorer.tension, posterior)
-                continue
-            for row in range(len(words)):
-                room.classes[row + 1] = side.jump_class[words[row]]
-            hmm_posteriors(
-                emission, len(words), columns, room.classes, jumps, trellis, posterior, jump_counts
-            )
-        for i in range(len(source)):
-            for j in range(len(target)):
-                forward, reverse = room.forward[j, i + 1], room.reverse[i, j + 1]
-                if len(tallies.shapes):
-                    novelty = (
-                        scorer.source.trust[source[i], -1] * scorer.target.trust[target[j], -1]
-                    )
-                    tallies.shapes[room.shape[i, j], 0] += novelty
-                    tallies.shapes[room.shape[i, j], 1] += novelty * forward * reverse
-                if forward + reverse >= 2 * least and found < len(out.source):
+        prepare_rows(evidence.target, target, m, room.forward)
+        prepare_rows(evidence.source, source, n, room.reverse)
+        set_by_spelling(evidence, source, target, room)
+        for level in range(LEVELS):
+            add_counts(evidence, source, target, level, room)
+        if scorer.tension:
+            diagonal_posteriors(room.forward, n, m, scorer.tension)
+            diagonal_posteriors(room.reverse, m, n, scorer.tension)
+        else:
+            hmm_posteriors(room.forward, n, m, scorer.forward_jumps, tallies.jumps[0])
+            hmm_posteriors(room.reverse, m, n, scorer.reverse_jumps, tallies.jumps[1])
+        if learning:
+            _agree(evidence, source, target, room, tallies)
+        else:
+            _average(evidence, source, target, room)
+        for i in range(m):
+            for j in range(n):
+                weight = room.reverse.posterior[i, j + 1]
+                if weight >= least and found < len(out.weights):
                     out.source[found], out.target[found] = source_start + i, target_start + j
-                    out.forward[found], out.reverse[found] = forward, reverse
+                    out.weights[found] = weight
                     found += 1
     return found
 
 
-def infer(
-    scorer: Scorer, pieces: Pieces, least: float, *, tally: bool = False
-) -> tuple[Posteriors, Tallies]:
-    """The links whose mean posterior is at least `least`, in order of source and target."""
-    # Each token's posteriors sum to at most 1, which bounds the number of links.
-    most = int((len(pieces.source) + len(pieces.target)) / (2 * least)) + 1
-    out = Posteriors(*(np.empty(most, kind) for kind in ("i4", "i4", "f4", "f4")))
-    tallies = Tallies(
-        np.zeros((tally * len(scorer.forward_jumps.ahead), BUCKETS)),
-        np.zeros((tally * len(scorer.reverse_jumps.ahead), BUCKETS)),
-        np.zeros((tally * len(scorer.likeness), 2)),
-    )
-    room = _Room(
-        *(grid() for _ in range(4)),
-        shape=np.zeros((MAX_WORDS, MAX_WORDS), np.uint16),
-        places=np.zeros((ALPHABET, MAX_WORDS + 32), np.uint16),
-        shared=np.zeros(MAX_WORDS + 32, np.uint16),
-        classes=np.zeros(MAX_WORDS + 1, np.int32),
-    )
-    found = _infer(scorer, pieces, least, room, Trellis.empty(), out, tallies)
-    return Posteriors(*(array[:found] for array in out)), tallies
+def _run(scorer: Scorer, pieces: Pieces, learning: bool, tallies: Tallies) -> Found:
+    # A token's posteriors sum to at most 1, which bounds the links; unused pages cost nothing.
+    weight = (len(pieces.source) + len(pieces.target)) / 2 / (1 - _LEANING)
+    most = int(weight / WEAKEST_LINK) + 1
+    out = Found(np.empty(most, np.int32), np.empty(most, np.int32), np.empty(most, np.float32))
+    found = _infer(scorer, pieces, learning, Room.empty(), out, tallies)
+    return Found(*(array[:found].copy() for array in out))
+
+
+def agreed_links(scorer: Scorer, pieces: Pieces) -> tuple[Found, Tallies]:
+    """Links to learn from, weighted by the product of the two directions' posteriors."""
+    tallies = Tallies.zeros(wanted=not scorer.tension)
+    return _run(scorer, pieces, True, tallies), tallies
+
+
+def likely_links(scorer: Scorer, pieces: Pieces) -> Found:
+    """Links to hand out, weighted by the mean of the two directions' posteriors."""
+    return _run(scorer, pieces, False, Tallies.zeros(wanted=False))

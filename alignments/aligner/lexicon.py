@@ -1,45 +1,81 @@
-"""One language's words: their forms from coarse to fine, and how far counts of each are trusted."""
+"""One language's words: their forms, and how far the counts of each form are trusted."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from alignments.aligner.inference import Words
 from alignments.aligner.spelling import spell
 from corpora.kernels import Array
 
-P = dict(
-    cuts=(3, 5, 99),
-    alpha=(5, 5, 5),
-    classes=60,
-    null=0.2,
-    null_prior=5,
-    disc=0.0,
-    prune=0.02,
-    m1=3,
-    hmm=4,
-    tension=3.0,
-    least1=0.04,
-    least=0.05,
-    pow1=0.5,
-    pow=1.0,
-    jprior=30,
-    sprior=3,
-    nullpow=0,
-    learn_shapes=1,
-)
+LEVELS = 3
+"""A word has three forms: its beginning, its end, and the whole of it."""
+COMMON_WORDS = 60
+"""So many of the most frequent words have jumps of their own."""
+JUMP_CLASSES = 2 * COMMON_WORDS + 2
+LOWER, CAPITALISED, NUMBER, PUNCTUATION = range(4)
+BANDS = 8
+KINDS = 4 * BANDS
+"""A word's kind is its look and its band of frequency."""
+
+_DOUBT = (5.0, 30.0, 30.0)
+"""For each level, the count at which a form is trusted as much as everything below it."""
+_UNLINKED = 0.04
+"""The odds of an average word's coming from no word."""
+_UNLINKED_DOUBT = 5.0
 
 
-def lowered(keys: Sequence[str]) -> list[str]:
-    """Words as the aligner knows them."""
-    return [key.lower() for key in keys]
+class Words(NamedTuple):
+    """What the kernels know of each word of one side."""
+
+    forms: Array
+    trust: Array
+    """What a count weighs, for the form of each level; last, what spelling and kind weigh."""
+    rarity: Array
+    """One over the relative frequency of each form."""
+    unlinked: Array
+    common: Array
+    """The word's rank among the common words, from 1; or 0."""
+    leans: Array
+    kind: Array
+    letters: Array
+    length: Array
 
 
-def forms_of(words: Sequence[str]) -> list[list[str]]:
-    """For each level, each word's form, marked with the level."""
-    return [[f"{level}{word[:cut]}" for word in words] for level, cut in enumerate(P["cuts"])]
+class Spelt(NamedTuple):
+    """What follows from the strings of some words."""
+
+    forms: Array
+    letters: Array
+    looks: Array
+
+
+def forms_of(words: Sequence[str], cuts: Sequence[int]) -> list[list[str]]:
+    """For each level, each word's form, behind a mark for the level."""
+    lowered = [word.lower() for word in words]
+    head, tail = cuts
+    return [
+        ["<" + word[:head] for word in lowered],
+        [">" + word[-tail:] for word in lowered],
+        ["=" + word for word in lowered],
+    ]
+
+
+def _look(word: str) -> int:
+    if not word.isalpha():
+        if any(map(str.isdigit, word)):
+            return NUMBER
+        # Private-use and unassigned characters are not printable, and may well be letters.
+        if word.isprintable() and not any(map(str.isalpha, word)):
+            return PUNCTUATION
+    return LOWER if word == word.lower() else CAPITALISED
+
+
+def looks_of(words: Sequence[str]) -> Array:
+    """Whether each word is in lower case, capitalised, a number or punctuation."""
+    return np.fromiter(map(_look, words), np.int32, len(words))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,60 +83,60 @@ class Lexicon:
     """Arrays have one entry for each form. Form 0 stands for all unknown ones."""
 
     forms: Sequence[str]
+    cuts: Sequence[int]
+    """How many characters make a word's beginning, and its end."""
+    readings: Mapping[str, str]
+    common: Array
+    leans: Array
+    """Whether the form is a little word that belongs to the next, as articles do."""
     frequency: Array
     linked: Array
-    """The sum of the form's counts in the translation table."""
-    unlinked: Array
-    """How often the form came from no word of the other side."""
-    jump_class: Array
-    readings: Mapping[str, str] = field(default_factory=dict)
+    """How often the form was linked."""
+    tabled: Array
+    """How much of `linked` the translation table holds."""
 
     @cached_property
     def _index(self) -> dict[str, int]:
         return {form: number for number, form in enumerate(self.forms)}
 
-    def look_up(self, words: Sequence[str]) -> Array:
-        """The ids of each word's forms."""
+    def spell(self, words: Sequence[str]) -> Spelt:
+        """All the string work for these words, seen in training or not."""
         find = self._index.get
-        ids = [[find(form, 0) for form in level] for level in forms_of(words)]
-        return np.ascontiguousarray(np.array(ids, np.int32).T)
+        forms = [[find(form, 0) for form in level] for level in forms_of(words, self.cuts)]
+        ids = np.array(forms, np.int32).T.copy()
+        return Spelt(ids, spell(words, self.readings), looks_of(words))
 
-    def describe(self, words: Sequence[str]) -> Words:
-        """What the kernels need to know of these words, seen in training or not."""
-        return self.weigh(self.look_up(words), spell(words, self.readings))
+    def weigh(self, spelt: Spelt) -> Words:
+        """The words as the kernels take them.
 
-    def weigh(self, forms: Array, letters: Array) -> Words:
-        """`describe`, for words that are already looked up and spelt."""
-        levels = forms.shape[1]
-        trust = np.empty((len(forms), levels + 1), np.float32)
-        rest = np.ones(len(forms))
-        for level in reversed(range(levels)):
-            alpha = P["alpha"][level]
-            share = rest / (self.linked[forms[:, level]] + alpha)
-            trust[:, level] = share
-            rest = (
-                share * (alpha + self.linked[forms[:, level]] - self.kept[forms[:, level]])
-                if hasattr(self, "kept")
-                else share * alpha
-            )
-        trust[:, levels] = rest
-        frequency = np.maximum(self.frequency[forms], 1)
-        rarity = max(self.frequency.sum() / levels, 1) / frequency
-        word = forms[:, -1]
-        unlinked = (self.unlinked[word] + P["null"] * P["null_prior"]) / (
-            frequency[:, -1] + P["null_prior"]
-        )
-        unlinked *= (
-            P["null"] / ((self.unlinked.sum() + P["null"]) / (self.frequency.sum() / levels + 1))
-            if self.unlinked.any()
-            else 1
-        )
+        From the whole word down to its spelling:
+        P = (count + (doubt + linked - tabled) * P_below) / (linked + doubt)
+        """
+        trust = np.empty((len(spelt.forms), LEVELS + 1), np.float32)
+        rest = np.ones(len(trust))
+        for level in reversed(range(LEVELS)):
+            form = spelt.forms[:, level]
+            trust[:, level] = share = rest / (self.linked[form] + _DOUBT[level])
+            rest = share * (_DOUBT[level] + np.maximum(self.linked[form] - self.tabled[form], 0))
+        trust[:, LEVELS] = rest
+        frequency = np.maximum(self.frequency[spelt.forms], 1)
+        tokens = max(self.frequency.sum(dtype=np.float64) / LEVELS, 1)
+        word = spelt.forms[:, -1]
+        band = BANDS * np.log(frequency[:, -1]) / np.log(max(self.frequency.max(), 2))
         return Words(
-            forms,
+            spelt.forms,
             trust,
-            rarity.astype(np.float32),
-            (unlinked / (1 - P["null"])).astype(np.float32),
-            self.jump_class[word],
-            letters,
-            np.count_nonzero(letters, axis=1).astype(np.int32),
+            (tokens / frequency).astype(np.float32),
+            self._unlinked_odds(word),
+            self.common[word],
+            self.leans[word],
+            spelt.looks * BANDS + np.minimum(band, BANDS - 1).astype(np.int32),
+            spelt.letters,
+            np.count_nonzero(spelt.letters, axis=1).astype(np.int32),
         )
+
+    def _unlinked_odds(self, word: Array) -> Array:
+        alone = np.maximum(self.frequency - self.linked, 0).astype(np.float64)
+        usual = (alone.sum() + 1) / (self.frequency.sum(dtype=np.float64) + 1)
+        rate = (alone[word] + _UNLINKED_DOUBT * usual) / (self.frequency[word] + _UNLINKED_DOUBT)
+        return np.asarray(_UNLINKED * np.clip(rate / usual, 0.01, 100), np.float32)

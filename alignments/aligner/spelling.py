@@ -1,6 +1,7 @@
 """How alike two words are spelt: their longest common subsequence, in one alphabet."""
 
 import functools
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,19 +11,22 @@ from corpora.kernels import Array, bare_kernel
 
 MAX_LETTERS = 16
 ALPHABET = 128
-SHAPES = (MAX_LETTERS + 1,) * 3
+LENGTHS = MAX_LETTERS + 1
+SHAPES = LENGTHS**3
 """A pair of words has a shape: their two lengths, and how many letters they share."""
 
 
 @functools.cache
 def romanised(letter: str) -> str:
-    """A letter in ASCII, as far as that is known."""
-    return anyascii(letter).lower().replace("\0", "") or chr(1 + ord(letter) % 31)
+    """A letter in ASCII. One of an unknown script gets a control code, and so equals itself."""
+    known = anyascii(letter).lower().replace("\0", "")
+    is_silent = unicodedata.category(letter) in ("Mn", "Mc", "Me", "Cf")
+    return known if known or is_silent else chr(1 + ord(letter) % 31)
 
 
 def spell(words: Sequence[str], readings: Mapping[str, str]) -> Array:
     """A row of ASCII codes for each word, ending in zeros. `readings` overrule `romanised`."""
-    text = "\0".join(words)
+    text = "\0".join(words).lower()
     table = {ord(letter): readings.get(letter, romanised(letter)) for letter in set(text) - {"\0"}}
     spelt = text.translate(table).encode().split(b"\0")[: len(words)]
     return np.array(spelt, f"S{MAX_LETTERS}").view(np.uint8).reshape(-1, MAX_LETTERS)
@@ -61,7 +65,7 @@ def shared_letters(word: Array, places: Array, count: int, shared: Array) -> Non
 
 def expected_likeness() -> Array:
     """Before any learning: how much likelier than chance a link is, for each shape."""
-    first, second, shared = np.indices(SHAPES)
+    first, second, shared = np.indices((LENGTHS,) * 3).reshape(3, -1)
     shorter, longer = np.minimum(first, second), np.maximum(first, second)
     likeness = shared / np.maximum(0.6 * shorter + 0.4 * longer, 1)
     strength = np.clip((likeness - 0.55) / 0.35, 0, 1) * np.clip(shared / 5, 0, 1) ** 0.5

@@ -1,5 +1,6 @@
-"""Counts of pairs of ids, in a hash table that kernels can read."""
+"""Counts for pairs of ids: adding them up, and finding them again in kernels."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,56 +11,80 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 def pair_keys(source: Array, target: Array) -> Array:
-    """One number for each pair of ids. The pair (0, 0) cannot be stored."""
-    return source.astype(np.int64) << 32 | target
+    """One number above 0 for each pair of ids."""
+    return (source.astype(np.int64) << 32 | target) + 1
 
 
 def split_keys(keys: Array) -> tuple[Array, Array]:
     """The reverse of `pair_keys`."""
-    return keys >> 32, keys & 0xFFFFFFFF
+    return (keys - 1) >> 32, (keys - 1) & 0xFFFFFFFF
 
 
 @bare_kernel
-def find_slot(keys: Array, key: int) -> np.uint64:
+def scatter(key: int, size: int) -> np.uint64:
+    """A key's place among `size` places, which is a power of two."""
+    return (np.uint64(key) * _MIX >> np.uint64(32)) & np.uint64(size - 1)
+
+
+@bare_kernel
+def find_slot(slots: Array, key: int) -> np.uint64:
     """Where a key is, or else the free slot where it belongs."""
-    mask = np.uint64(len(keys) - 1)
-    slot = (np.uint64(key) * _MIX >> np.uint64(34)) & mask
-    while (keys[slot] != key) & (keys[slot] != 0):
-        slot = (slot + np.uint64(1)) & mask
+    slot = scatter(key, len(slots))
+    while (slots[slot] != key) & (slots[slot] != 0):
+        slot = (slot + np.uint64(1)) & np.uint64(len(slots) - 1)
     return slot
 
 
 @bare_kernel
-def _add(keys: Array, counts: Array, new_keys: Array, new_counts: Array) -> None:
-    for number in range(len(new_keys)):
-        slot = find_slot(keys, new_keys[number])
-        keys[slot] = new_keys[number]
-        counts[slot] += new_counts[number]
+def _add(slots: Array, sums: Array, sieve: Array, keys: Array, counts: Array) -> None:
+    for number in range(len(keys)):
+        slot = find_slot(slots, keys[number])
+        slots[slot] = keys[number]
+        for column in range(counts.shape[1]):
+            sums[slot, column] += counts[number, column]
+        if len(sieve):
+            bit = np.int64(scatter(keys[number], 8 * len(sieve)))
+            sieve[bit >> 3] |= 1 << (bit & 7)
+
+
+class Table(NamedTuple):
+    """A hash table for `find_slot`. Most keys that it lacks have no bit in the small `sieve`."""
+
+    slots: Array
+    counts: Array
+    sieve: Array
 
 
 class PairCounts(NamedTuple):
-    """Keys and their counts."""
+    """Keys, each with a row of float32 numbers, of which the first is its count."""
 
     keys: Array
     counts: Array
 
-    def hashed(self, room: float) -> "PairCounts":
-        """A table for `find_slot`, with at least `room` slots for each key. Equal keys add up."""
-        slots = 2 << int(room * len(self.keys) / 2 + 1).bit_length()
-        table = PairCounts(np.zeros(slots, np.int64), np.zeros(slots, np.float32))
-        _add(*table, self.keys, self.counts.astype(np.float32, copy=False))
+    def _hashed(self, room: float, sieve_bytes: int) -> Table:
+        size = 1 << int(room * len(self.keys) + 1).bit_length()
+        table = Table(
+            np.zeros(size, np.int64),
+            np.zeros((size, self.counts.shape[1]), np.float32),
+            np.zeros(size * sieve_bytes, np.uint8),
+        )
+        _add(*table, self.keys, self.counts)
         return table
+
+    def table(self) -> Table:
+        """The entries, ready to be looked up."""
+        return self._hashed(2, 1)
 
     def above(self, least: float) -> "PairCounts":
         """The entries whose count exceeds `least`."""
-        kept = np.flatnonzero(self.counts > least)
-        return PairCounts(self.keys[kept], self.counts[kept])
+        kept = np.flatnonzero(self.counts[:, 0] > least)
+        return PairCounts(self.keys[kept], self.counts.take(kept, axis=0))
 
     def summed(self) -> "PairCounts":
-        """One entry for each key."""
-        return self.hashed(1.2).above(0)
+        """One entry for each key, added up in the order given."""
+        return PairCounts(*self._hashed(1.2, 0)[:2]).above(0)
 
     @classmethod
-    def join(cls, parts: "list[PairCounts]") -> "PairCounts":
+    def join(cls, parts: Sequence["PairCounts"]) -> "PairCounts":
         """All entries of the parts."""
         return cls(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))

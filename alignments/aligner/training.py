@@ -1,136 +1,167 @@
 """Expectation maximisation, with counts on which both directions agree."""
 
-import tempfile
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from alignments.aligner.hmm import BUCKETS, REACH
-from alignments.aligner.inference import Scorer, infer
-from alignments.aligner.lexicon import P, Lexicon, forms_of
-from alignments.aligner.model import Aligner
+from alignments.aligner import estimates
+from alignments.aligner.inference import Scorer, Tallies, agreed_links
+from alignments.aligner.lexicon import KINDS
+from alignments.aligner.model import Aligner, align_batch
+from alignments.aligner.parameters import Parameters
 from alignments.aligner.pieces import Pieces
-from alignments.aligner.spelling import SHAPES, expected_likeness, spell
-from alignments.aligner.spool import Spool
+from alignments.aligner.readings import learn_readings
+from alignments.aligner.spelling import expected_likeness, spell
+from alignments.aligner.spool import Spool, checked, even_batches
 from alignments.aligner.table import PairCounts, pair_keys, split_keys
+from alignments.aligner.text import TrainingText, form_frequencies
 from alignments.links import Links
-from corpora.batches import check_parallel, in_step
 from corpora.corpus import Corpus
-from corpora.workers import Jobs, workers_for
+from corpora.progress import track
+from corpora.workers import Jobs, Workers, workers_for
 
 
-def _expect(scorer: Scorer, chunk: Pieces):
-    found, tallies = infer(scorer, chunk, P["least1"] if scorer.tension else P["least"], tally=True)
-    counts = (found.forward * found.reverse) ** (P["pow1"] if scorer.tension else P["pow"])
-    source, target = (
-        scorer.source.forms[:, -1][chunk.source],
-        scorer.target.forms[:, -1][chunk.target],
-    )
-    unlinked = [
-        np.bincount(
-            words,
-            np.maximum(
-                1 - np.bincount(place, belief if not P["nullpow"] else counts, len(words)), 0
-            ),
+class _Round(NamedTuple):
+    tension: float
+    """Above 0 for Model 1."""
+    chunks: int
+    """Early rounds need only so much of a large text; a chunk has about 100,000 tokens."""
+    left_out: float = 1.0
+    reads_signs: bool = False
+
+
+_ROUNDS = (
+    _Round(3.0, 4, left_out=0.5),
+    _Round(3.0, 4, left_out=0.5),
+    _Round(3.0, 20, left_out=0.5),
+    _Round(3.0, 20, left_out=0.5, reads_signs=True),
+    _Round(0.0, 40, reads_signs=True),
+    _Round(0.0, sys.maxsize),
+    _Round(0.0, sys.maxsize),
+)
+_PENDING_ENTRIES = 1 << 20
+_SURE_PAIRS = 4000
+_LEAST_SURE = 0.25
+_OTHER_SCRIPT_SHARE = 0.6
+
+
+def _no_counts(columns: int) -> PairCounts:
+    return PairCounts(np.zeros(0, np.int64), np.zeros((0, columns), np.float32))
+
+
+def _expect(scorer: Scorer, chunk: Pieces) -> tuple[PairCounts, Tallies]:
+    """For each pair of words, the sum of its links' weights and of their squares."""
+    found, tallies = agreed_links(scorer, chunk)
+    # Model 1 is unsure of everything, and the bare products would drown in the smoothing.
+    weights = np.sqrt(found.weights) if scorer.tension else found.weights
+    keys = pair_keys(chunk.source[found.source], chunk.target[found.target])
+    return PairCounts(keys, np.column_stack([weights, weights * weights])).summed(), tallies
+
+
+class _Trainer:
+    def __init__(self, text: TrainingText, workers: Workers) -> None:
+        self.text, self.workers = text, workers
+        lexicons, spelt = zip(text.lexicon(0), text.lexicon(1), strict=True)
+        self.spelt = list(spelt)
+        self.parameters = Parameters(
+            lexicons,
+            _no_counts(1),
+            expected_likeness(),
+            np.ones(KINDS**2, np.float32),
+            estimates.jump_weights(),
         )
-        for words, place, belief in (
-            (source, found.source, found.reverse),
-            (target, found.target, found.forward),
-        )
+
+    def _count(
+        self, tension: float, chunks: list[int], advance: Callable[[float], None]
+    ) -> tuple[PairCounts, Tallies]:
+        """Add up the chunks in their order, so that the number of workers does not matter."""
+        scorer = self.parameters.scorer(self.spelt[0], self.spelt[1], tension)
+        parts, totals = [_no_counts(2)], Tallies.zeros(wanted=not tension)
+        results = self.workers.map(_expect, scorer, self.text.spool.read(chunks))
+        for chunk, (counts, tallies) in zip(chunks, results, strict=True):
+            parts.append(counts)
+            pending = sum(len(part.keys) for part in parts[1:])
+            if pending > max(len(parts[0].keys) // 2, _PENDING_ENTRIES):
+                parts = [PairCounts.join(parts)]
+                parts = [parts.pop().summed()]
+            for total, tally in zip(totals, tallies, strict=True):
+                total += tally
+            advance(self.text.sizes[chunk])
+        return PairCounts.join(parts).summed(), totals
+
+    def run(self, round: _Round, advance: Callable[[float], None]) -> None:
+        chunks = self.text.spread(round.chunks)
+        words, tallies = self._count(round.tension, chunks, advance)
+        old = self.parameters
+        sizes = [len(lexicon.forms) for lexicon in old.lexicons]
+        forms = [spelt.forms for spelt in self.spelt]
+        counts, linked = estimates.translation_table(words, forms, sizes, round.left_out)
+        frequencies = [self.text.frequencies(side, chunks) for side in (0, 1)]
+        lexicons = [
+            replace(
+                old.lexicons[side],
+                frequency=form_frequencies(self.spelt[side], frequencies[side], sizes[side]),
+                linked=linked[side],
+                tabled=np.bincount(ids, counts.counts[:, 0], sizes[side]).astype(np.float32),
+            )
+            for side, ids in enumerate(split_keys(counts.keys))
+        ]
+        if round.reads_signs and (side := _side_to_read(self.text.words)) is not None:
+            readings = _readings(words, self.text.words, frequencies, side)
+            lexicons[side] = replace(lexicons[side], readings=readings)
+            letters = spell(self.text.words[side], readings)
+            self.spelt[side] = self.spelt[side]._replace(letters=letters)
+        self.parameters = replace(old, lexicons=tuple(lexicons), counts=counts)
+        if not round.tension:
+            self.parameters = replace(
+                self.parameters,
+                likeness=estimates.likeness(tallies.shapes),
+                affinity=estimates.affinity(tallies.kinds),
+                jumps=estimates.jump_weights(tallies.jumps),
+            )
+
+
+def _side_to_read(words: list[list[str]]) -> int | None:
+    """Of the sides that are not in Latin letters, the one with more signs."""
+    signs = [
+        len(set("".join(side)))
+        if sum(not word.isascii() for word in side) > _OTHER_SCRIPT_SHARE * len(side)
+        else 0
+        for side in words
     ]
-    keys = pair_keys(chunk.source[found.source] + 1, chunk.target[found.target])
-    return PairCounts(keys, counts).above(0.002).summed(), unlinked, tallies
+    return int(signs[1] >= signs[0]) if any(signs) else None
 
 
-def _lexicon(words, frequency):
-    index = {"": 0}
-    forms = np.array(
-        [[index.setdefault(f, len(index)) for f in level] for level in forms_of(words)], np.int32
-    ).T.copy()
-    counts = np.bincount(forms.ravel(), np.repeat(frequency, forms.shape[1]), len(index))
-    classes = np.ones(len(index), np.int32)
-    common = np.argsort(-frequency, kind="stable")[: P["classes"]]
-    classes[forms[common, -1]] = 2 + np.arange(len(common))
-    return Lexicon(list(index), counts, np.zeros(len(index)), np.zeros(len(index)), classes), forms
-
-
-def _first_jumps():
-    weights = 1 / (1 + abs(np.arange(BUCKETS) - REACH - 1)) ** 2
-    return np.tile(weights / weights.sum(), (P["classes"] + 2, 1))
-
-
-def _jumps(counts):
-    counts = counts.copy()
-    counts[:, -1] = np.maximum(counts[:, -1] - counts[:, :-1].sum(axis=1), 0) / 20
-    overall = counts.sum(axis=0) + 100 * _first_jumps()[0]
-    counts += P["jprior"] * overall / overall.sum()
-    return counts / counts.sum(axis=1, keepdims=True)
+def _readings(
+    counts: PairCounts, words: list[list[str]], frequencies: list[np.ndarray], side: int
+) -> dict[str, str]:
+    """Learn one side's signs from the words that most surely belong together."""
+    ids = split_keys(counts.keys)
+    sure = counts.counts[:, 0] / np.sqrt(frequencies[0][ids[0]] * frequencies[1][ids[1]])
+    best = np.flatnonzero(sure > _LEAST_SURE)
+    best = best[np.argsort(-sure[best], kind="stable")[:_SURE_PAIRS]]
+    if len(best) == 0:
+        return {}
+    own, other = ([words[one][word].lower() for word in ids[one][best]] for one in (side, 1 - side))
+    return learn_readings(own, other)
 
 
 def train_aligner(pairs: Iterable[tuple[Corpus, Corpus]], *, jobs: Jobs = None) -> Aligner:
-    """Learn from a stream of `(source, target)` batches, which is read once."""
-    workers = workers_for(jobs)
-    with tempfile.TemporaryFile() as file:
-        spool = Spool(pairs, file)
-        words = [list(index) for index in spool.index]
-        lexicons, forms = zip(*map(_lexicon, words, spool.frequency), strict=True)
-        letters = [spell(side, {}) for side in words]
-        empty = PairCounts(np.zeros(0, np.int64), np.zeros(0, np.float32))
-        likeness, jumps = expected_likeness(), (_first_jumps(), _first_jumps())
-        model = Aligner(*lexicons, empty, likeness, jumps)
-        for tension in [P["tension"]] * P["m1"] + [0.0] * P["hmm"]:
-            scorer = model._scorer(*map(Lexicon.weigh, lexicons, forms, letters), tension)
-            parts, totals = [empty], None
-            unlinked = [np.zeros(len(lexicon.forms)) for lexicon in lexicons]
-            for counts, alone, tallies in workers.map(
-                _expect, scorer, spool.read(range(len(spool)))
-            ):
-                parts.append(counts)
-                if sum(len(part.keys) for part in parts[1:]) > max(len(parts[0].keys), 1 << 21):
-                    parts = [PairCounts.join(parts).summed()]
-                for total, part in zip(unlinked, alone, strict=True):
-                    total[: len(part)] += part
-                totals = (
-                    tallies
-                    if totals is None
-                    else [a + b for a, b in zip(totals, tallies, strict=True)]
-                )
-            counts = PairCounts.join(parts).summed()
-            left, right = split_keys(counts.keys)
-            levels = [
-                PairCounts(
-                    pair_keys(forms[0][left - 1, level], forms[1][right, level]), counts.counts
-                ).summed()
-                for level in range(forms[0].shape[1])
-            ]
-            table = PairCounts.join(levels).above(P["prune"])
-            lexicons = [
-                replace(
-                    lexicon,
-                    linked=np.bincount(ids, table.counts, len(lexicon.forms)),
-                    unlinked=alone if not tension else lexicon.unlinked,
-                )
-                for lexicon, ids, alone in zip(
-                    lexicons, split_keys(table.keys), unlinked, strict=True
-                )
-            ]
-            if not tension and totals is not None:
-                jumps = _jumps(totals[0]), _jumps(totals[1])
-                if P["learn_shapes"]:
-                    seen, linked = totals[2].T
-                    chance = seen * (linked.sum() + 1e-9) / (seen.sum() + 1e-9)
-                    prior = expected_likeness().ravel()
-                    k = P["sprior"] * linked.sum() / 1000 + 1e-9
-                    likeness = (
-                        ((linked + k) / (chance + k / prior)).astype(np.float32).reshape(SHAPES)
-                    )
-            model = Aligner(*lexicons, table, likeness, jumps)
-    return model
+    """Learn from a stream of `(source, target)` batches of any size, which is read once.
 
-
-def _align_batch(aligner: Aligner, batch: Sequence[Corpus]) -> Links:
-    return aligner.align(*batch)
+    The result depends on the sentences and their order alone, not on batches or `jobs`.
+    """
+    with Spool[Pieces]() as spool:
+        text = TrainingText(checked(pairs), spool)
+        trainer = _Trainer(text, workers_for(jobs))
+        work = sum(text.sizes[chunk] for round in _ROUNDS for chunk in text.spread(round.chunks))
+        with track("Training the aligner", work, "pairs") as advance:
+            for round in _ROUNDS:
+                trainer.run(round, advance)
+    return Aligner(trainer.parameters)
 
 
 def align(
@@ -141,7 +172,6 @@ def align(
     jobs: Jobs = None,
 ) -> Links:
     """Learn from a parallel text, and from `extra` ones, and give the first its weighted links."""
-    check_parallel(source, target)
     aligner = train_aligner([(source, target), *extra], jobs=jobs)
-    batches = in_step([[source], [target]])
-    return Links.concatenate(list(workers_for(jobs).map(_align_batch, aligner, batches)))
+    batches = even_batches([(source, target)])
+    return Links.concatenate(list(workers_for(jobs).map(align_batch, aligner, batches)))

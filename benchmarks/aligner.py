@@ -1,0 +1,121 @@
+"""The aligner's error rates, with much text and with little beside eflomal, and its memory.
+
+Name parts to run only those: `python -m benchmarks.aligner errors small memory`.
+"""
+
+import itertools
+import logging
+import os
+import subprocess
+import sys
+
+from alignments import (
+    GoldLinks,
+    Links,
+    align,
+    read_bitext,
+    read_gold_links,
+    read_links,
+    score_links,
+    symmetrize,
+)
+from benchmarks.common import data, print_rows, scratch, unpacked
+from corpora import Corpus, read_corpus
+
+PAIRS = ("en-es", "en-it", "de-en")
+GERMAN_DEV_PAIRS = 100
+SMALL, LARGE = 1000, 100_000
+
+
+def gold_text(pair: str) -> tuple[Corpus, Corpus, GoldLinks, int]:
+    """Both sides, their gold links, and how many of the first pairs were used for tuning."""
+    if pair == "de-en":
+        source, target = next(read_bitext(data("gold-links/de-en.bitext")))
+        gold = read_gold_links(data("gold-links/de-en.gold"), source, target, one_based=True)
+        return source, target, gold, GERMAN_DEV_PAIRS
+    dev, test = (
+        [
+            line.split("\t")
+            for line in data(f"gold-links/{pair}.{part}.tsv").read_text("utf-8").splitlines()
+        ]
+        for part in ("dev", "test")
+    )
+    source, target = (
+        Corpus.from_tokens(row[side].split() for row in dev + test) for side in (0, 1)
+    )
+    links = Links.from_pairs(
+        [tuple(map(int, link.split("-"))) for link in row[2].split()] for row in dev + test
+    )
+    return source, target, GoldLinks(links, links), len(dev)
+
+
+def error_rates(pair: str, aligner, size: int | None = None) -> list[float]:
+    """On the dev part, the test part and both, after learning from `size` pairs in all."""
+    source, target, gold, dev = gold_text(pair)
+    more = slice(size and size - len(source))
+    texts = (
+        Corpus.concatenate([text, read_corpus(data(f"europarl-4way/{language}.txt.gz"))[more]])
+        for text, language in zip((source, target), pair.split("-"), strict=True)
+    )
+    links = aligner(*texts)[: len(source)]
+    return [
+        score_links(GoldLinks(*(kind[part] for kind in gold)), links[part]).error_rate
+        for part in (slice(dev), slice(dev, None), slice(None))
+    ]
+
+
+def own(source: Corpus, target: Corpus) -> Links:
+    return align(source, target).hard()
+
+
+def eflomal(source: Corpus, target: Corpus) -> Links:
+    """With its defaults on lowercased text, symmetrised by grow-diag-final-and."""
+    from eflomal import Aligner
+
+    paths = [str(scratch(f"eflomal.{direction}")) for direction in ("fwd", "rev")]
+    lines = ([" ".join(s.tokens).lower() + "\n" for s in side] for side in (source, target))
+    Aligner().align(*lines, links_filename_fwd=paths[0], links_filename_rev=paths[1])
+    return symmetrize(*(read_links(path, one_based=False) for path in paths))
+
+
+def errors() -> None:
+    rows = ([pair, *error_rates(pair, own)] for pair in PAIRS)
+    print_rows(["Alignment error rate", "Dev", "Test", "Both"], rows)
+
+
+def small() -> None:
+    rows = (
+        [pair, *error_rates(pair, own, SMALL)[:2], *error_rates(pair, eflomal, SMALL)[:2]]
+        for pair in PAIRS
+    )
+    print_rows([f"With {SMALL:,} pairs", "Dev", "Test", "eflomal, dev", "eflomal, test"], rows)
+
+
+def memory() -> None:
+    paths = [scratch(f"aligner.{language}") for language in ("en", "it")]
+    for path in paths:
+        with open(unpacked(f"europarl-en-it/{path.suffix[1:]}.txt.xz"), "rb") as lines:
+            path.write_bytes(b"".join(itertools.islice(lines, LARGE)))
+    command = [
+        sys.executable,
+        "-m",
+        "projector",
+        "align",
+        *paths,
+        "-q",
+        "-o",
+        scratch("aligner.links"),
+    ]
+    _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
+    if status:
+        sys.exit("projector align failed")
+    megabytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    row = [f"{LARGE:,}", usage.ru_utime + usage.ru_stime, megabytes]
+    print_rows(["Pairs", "CPU seconds", "Peak MB"], [row])
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    parts = {part.__name__: part for part in (errors, small, memory)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
