@@ -61,7 +61,10 @@ def _odds(tally: Array, prior: Array | float, doubt: float) -> Array:
 
 def likeness(shapes: Array) -> Array:
     """What a shared spelling is worth in this pair of languages."""
-    return _odds(shapes, expected_likeness(), max(_SHAPE_DOUBT * shapes[:, 1].sum(), 1))
+    prior = expected_likeness()
+    learnt = _odds(shapes, prior, max(_SHAPE_DOUBT * shapes[:, 1].sum(), 1))
+    # Left to itself, training would trade clear likeness for word order, round by round.
+    return np.where(prior > 1, np.maximum(learnt, prior), learnt)
 
 
 def affinity(kinds: Array) -> Array:

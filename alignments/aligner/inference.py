@@ -106,8 +106,10 @@ def _infer(
             diagonal_posteriors(room.forward, n, m, scorer.tension)
             diagonal_posteriors(room.reverse, m, n, scorer.tension)
         else:
-            hmm_posteriors(room.forward, n, m, scorer.forward_jumps, tallies.jumps[0])
-            hmm_posteriors(room.reverse, m, n, scorer.reverse_jumps, tallies.jumps[1])
+            # The entries of a word list say nothing about word order.
+            counted = JUMP_CLASSES if min(m, n) > 2 else 0
+            hmm_posteriors(room.forward, n, m, scorer.forward_jumps, tallies.jumps[0][:counted])
+            hmm_posteriors(room.reverse, m, n, scorer.reverse_jumps, tallies.jumps[1][:counted])
         if learning:
             _agree(evidence, source, target, room, tallies)
         else:

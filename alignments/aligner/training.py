@@ -64,10 +64,10 @@ def _expect(scorer: Scorer, chunk: Pieces) -> tuple[PairCounts, Tallies]:
 class _Trainer:
     def __init__(self, text: TrainingText, workers: Workers) -> None:
         self.text, self.workers = text, workers
-        lexicons, spelt = zip(text.lexicon(0), text.lexicon(1), strict=True)
-        self.spelt = list(spelt)
+        sides = text.lexicon(0), text.lexicon(1)
+        self.spelt = [spelt for _, spelt in sides]
         self.parameters = Parameters(
-            lexicons,
+            tuple(lexicon for lexicon, _ in sides),
             _no_counts(1),
             expected_likeness(),
             np.ones(KINDS**2, np.float32),
