@@ -4,6 +4,7 @@ import itertools
 import logging
 from collections.abc import Callable, Sequence
 
+import msgspec
 import numpy as np
 
 from corpora.corpus import Corpus
@@ -26,6 +27,7 @@ from tagger.weights import Weights
 log = logging.getLogger(__name__)
 
 _FOLDS = 4
+_SHORT_TOKEN = 4
 _SENTENCES_AT_ONCE = 20_000
 """Between these, progress shows and Ctrl-C works."""
 
@@ -38,6 +40,13 @@ def _states(corpus: Corpus, settings: Settings) -> States:
         return States(settings.scheme, spans.labels)
     complete = len(spans) == len(corpus.tokens)
     return States("plain" if complete else "plain-or-none", spans.labels)
+
+
+def _has_short_tokens(corpus: Corpus) -> bool:
+    """Whether tokens are mostly parts of words, as in Chinese or Vietnamese."""
+    lengths = np.array([len(word) * word[:1].isalpha() for word in corpus.vocabulary.keys])
+    counts = corpus.word_counts() * (lengths > 0)
+    return bool(counts @ lengths < _SHORT_TOKEN * counts.sum())
 
 
 def _truth(corpus: Corpus, parts: Sequence[Corpus], states: States) -> Truth:
@@ -140,6 +149,8 @@ def train_perceptron(
 ) -> PerceptronTagger:
     """The work behind `train`, which has checked the arguments."""
     corpus = Corpus.concatenate(parts).compact()
+    if settings.word_bigrams == "auto":
+        settings = msgspec.structs.replace(settings, word_bigrams=_has_short_tokens(corpus))
     states, features = _states(corpus, settings), Features(settings, lexicons, gazetteers)
     first_epochs = -(-settings.epochs // 2) if settings.needs_first_stage else 0
     passes = settings.runs * settings.epochs + _FOLDS * first_epochs

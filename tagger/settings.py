@@ -85,7 +85,10 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     character_ngrams: Annotated[bool, _about("Runs of 2 to 5 characters within the word.")] = (
         _BY_PRESET
     )
-    word_bigrams: Annotated[bool, _about("Pairs of neighbouring words.")] = False
+    word_bigrams: Annotated[
+        bool | Literal["auto"],
+        _about('Pairs of neighbouring words. "auto": where tokens are syllables or characters.'),
+    ] = "auto"
     word_trigrams: Annotated[bool, _about("Triples of neighbouring words.")] = False
     shape_ngrams: Annotated[bool, _about("Triples of neighbouring word classes.")] = True
     name_cores: Annotated[

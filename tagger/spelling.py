@@ -24,12 +24,12 @@ class _Letters(dict[int, str]):
     def __missing__(self, code: int) -> str:
         character = chr(code)
         category = unicodedata.category(character)
+        script = re.split("[ -]", unicodedata.name(character, ""))[0]
         if character in _APOSTROPHES:
             kind = "'"
-        elif category in ("Lu", "Lt", "Ll"):
+        elif category in ("Lu", "Lt", "Ll") and script != "GEORGIAN":  # whose names have no capital
             kind = "x" if category == "Ll" else "X"
         elif category[0] == "L":
-            script = re.split("[ -]", unicodedata.name(character, ""))[0]
             kind = _CASELESS_SCRIPTS.get(script, "a")
         else:
             kind = {"N": "d", "M": "m"}.get(category[0], character)

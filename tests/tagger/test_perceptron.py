@@ -165,6 +165,11 @@ def test_caseless_scripts_and_decomposed_accents():
     assert names(tagger, unicodedata.normalize("NFD", "José に"))[0][1] == "PER"
 
 
+def test_word_pairs_are_used_where_tokens_are_syllables(tagger):
+    assert train(corpus_of("北/B-LOC 京/I-LOC 很 大")).settings.word_bigrams is True
+    assert tagger.settings.word_bigrams is False
+
+
 PEOPLE, PLACES = ["Ab", "Cd", "Ef", "Gh", "Ij"], ["Kl", "Mn", "Op", "Qr", "St"]
 LISTED = dict.fromkeys(PEOPLE, "0") | dict.fromkeys(PLACES, "1")
 
@@ -197,7 +202,7 @@ def test_extra_columns():
 
     corpus = with_column(corpus_of("x/B-A", "x"), ["N", "V"])
     tagger = train(corpus, Settings(columns=("pos",)))
-    assert tagger.tag(with_column(corpus_of("y", "y"), "VN")).spans.triples() == [(1, 2, "A")]
+    assert tagger.tag(with_column(corpus_of("x", "x"), "VN")).spans.triples() == [(1, 2, "A")]
     with pytest.raises(InputError, match="--column pos=N"):
         tagger.tag(corpus_of("y"))
 
