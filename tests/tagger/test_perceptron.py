@@ -200,7 +200,7 @@ def test_extra_columns():
     def with_column(corpus, values):
         return replace(corpus, columns={"pos": Column(*intern_words(values))})
 
-    corpus = with_column(corpus_of("x/B-A", "x"), ["N", "V"])
+    corpus = with_column(corpus_of(*["x/B-A", "x"] * 10), "NV" * 10)
     tagger = train(corpus, Settings(columns=("pos",)))
     assert tagger.tag(with_column(corpus_of("x", "x"), "VN")).spans.triples() == [(1, 2, "A")]
     with pytest.raises(InputError, match="--column pos=N"):
