@@ -1,4 +1,4 @@
-"""Span projection of gold tags, with default options: the tuned and untouched parts side by side."""
+"""Span projection of gold tags, with default options: tuned and untouched parts side by side."""
 
 from statistics import mean
 

@@ -15,7 +15,7 @@ Settings = TypeVar("Settings")
 Keys = tuple[str, ...]
 
 
-def _line_of(text: str, keys: Keys) -> int | None:
+def line_of(text: str, keys: Keys) -> int | None:
     """The line that sets a key or opens its table; else that of the nearest table around it."""
     table: Keys = ()
     lines: dict[Keys, int] = {}
@@ -37,7 +37,7 @@ class _Checker:
         self.path, self.text = path, text
 
     def error(self, keys: Keys, cause: str, remedy: str) -> InputError:
-        return InputError(cause, remedy, self.path, _line_of(self.text, keys))
+        return InputError(cause, remedy, self.path, line_of(self.text, keys))
 
     def checked(self, value: Any, kind: inspect.Type, keys: Keys) -> Any:
         options = kind.types if isinstance(kind, inspect.UnionType) else (kind,)

@@ -1,7 +1,5 @@
 """The decorator of all compiled loops, and the machine-word helpers that they share."""
 
-import os
-import tempfile
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -10,6 +8,8 @@ import numpy.typing as npt
 from llvmlite import ir
 from numba.extending import intrinsic
 
+from corpora.kernel_cache import KernelCache
+
 Array = npt.NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,41 +17,23 @@ WORD_BYTES = 8
 """Byte arrays end in this much padding, so that kernels can read whole machine words."""
 
 
-def _private_cache_folder() -> str:
-    # Cached kernels are code: in a shared temporary folder, trust only a folder of our own.
-    if not hasattr(os, "getuid"):
-        return os.path.join(tempfile.gettempdir(), "tag-projector-kernels")
-    folder = os.path.join(tempfile.gettempdir(), f"tag-projector-kernels-{os.getuid()}")
-    os.makedirs(folder, mode=0o700, exist_ok=True)
-    status = os.lstat(folder)
-    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-        return folder
-    return tempfile.mkdtemp(prefix="tag-projector-kernels-")
-
-
 def _compile(function: Function, **options: Any) -> Function:
-    decorate = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    try:
-        return cast(Function, decorate(function))
-    except RuntimeError:
-        # Neither the installation nor the user's cache folder can be written.
-        numba.config.CACHE_DIR = _private_cache_folder()
-        return cast(Function, decorate(function))
-
-
-def kernel(function: Function) -> Function:
-    """Compile a loop over arrays: cached on disk, and free of the interpreter lock."""
-    return _compile(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", _nrt=False, **options)(function)
+    compiled._cache = KernelCache(function)
+    return cast(Function, compiled)
 
 
 def bare_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so pays for no reference counts on its arrays."""
-    return _compile(function, _nrt=False)
+    """Compile a loop over arrays: cached on disk, and free of the interpreter lock.
+
+    It may allocate nothing, and so pays for no reference counts on its arrays.
+    """
+    return _compile(function)
 
 
 def vector_kernel(function: Function) -> Function:
     """A bare kernel whose floating-point sums may be reordered, so that they vectorise."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "nsz", "arcp", "contract"})
+    return _compile(function, fastmath={"reassoc", "nsz", "arcp", "contract"})
 
 
 def _word_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

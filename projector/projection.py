@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
-from alignments.links import Links
+from alignments import Links, align
 from corpora.batches import check_parallel
 from corpora.corpus import Corpus
 from corpora.errors import FilePath, InputError, check_choice
@@ -17,12 +17,12 @@ from corpora.outputs import check_output, open_output
 from corpora.progress import track
 from corpora.workers import Jobs, Workers, workers_for
 from projector.backoff import Backoff
+from projector.bounds import UpperBound, bound_of
 from projector.frames import csv_bytes
 from projector.results import Projection, Summary
 from projector.source_files import SourceFiles, distinct_names, paths_of, read_parallel
 from projector.sources import Parallel, Source, without_short_tail
 from projector.strict import strict_match
-from projector.upper_bound import UpperBound, bound_of
 
 METHODS = ("spans", "strict-match")
 
@@ -63,8 +63,9 @@ def project_batch(method: Method, batch: Parallel) -> tuple[Projection, Summary]
 def _project_batches(
     method: Method, batches: Iterable[Parallel], workers: Workers, summary: Summary
 ) -> Iterator[Projection]:
+    batches = without_short_tail(batches, Parallel.concatenate)
     with track("Projecting") as advance:
-        for projection, counts in workers.map(project_batch, method, without_short_tail(batches)):
+        for projection, counts in workers.map(project_batch, method, batches):
             summary.add(counts)
             advance(counts.sentences)
             yield projection
@@ -82,8 +83,6 @@ def _in_memory(
     for name, tags, own in zip(names, sources, links, strict=True):
         check_parallel(tags, target)
         if own is None:
-            from alignments import align
-
             own = align(tags, target, jobs=jobs)
         linked.append(Source(name, tags, own))
         linked[-1].check(target)
@@ -113,7 +112,7 @@ def project(
     return Projection.concatenate(list(parts))
 
 
-def _watch_labels(batches: Iterable[Parallel]) -> Iterator[Parallel]:
+def watch_labels(batches: Iterable[Parallel]) -> Iterator[Parallel]:
     """Warn of types that only a minority of sources has: the vote would lose them in silence."""
     counts: dict[str, Counter[str]] = {}
     for batch in batches:
@@ -167,7 +166,7 @@ def project_files(
         table = None if details is None else stack.enter_context(open_output(details))
 
         def corpora() -> Iterator[Corpus]:
-            for part in _project_batches(settings, _watch_labels(batches), workers, summary):
+            for part in _project_batches(settings, watch_labels(batches), workers, summary):
                 if table is not None:
                     frame, before = part.to_frame(), summary.sentences - len(part.corpus)
                     frame["sentence"] += before
@@ -203,4 +202,4 @@ def upper_bound_of_files(
         gold, sources, workers_for(jobs), reading, hard_links=True, target_tags="required"
     )
     mapped = (replace(batch, target=batch.target.map_labels(labels)) for batch in batches)
-    return bound_of(_watch_labels(mapped), types)
+    return bound_of(watch_labels(mapped), types)

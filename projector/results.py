@@ -1,5 +1,6 @@
 """What a projection gives: the tagged target, why each entity is there, and summable counts."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -58,7 +59,17 @@ class Summary:
             for name, counts in self.sources.items()
         ]
 
-    def __str__(self) -> str:
+    @classmethod
+    def from_json(cls, data: bytes) -> "Summary":
+        """The reverse of `msgspec.json.encode`."""
+        fields = json.loads(data)
+        counters = {name: Counter(fields[name]) for name in ("types", "rules", "dropped")}
+        sources = {name: Counter(counts) for name, counts in fields["sources"].items()}
+        return cls(**fields | counters | {"sources": sources})
+
+    def headline(self) -> str:
+        """The entities by type and by rule, and what the threshold dropped."""
+
         def by_type(counts: Counter[str]) -> str:
             return ", ".join(f"{label} {count:,}" for label, count in sorted(counts.items()))
 
@@ -73,6 +84,10 @@ class Summary:
             lines.append(
                 f"  dropped {self.dropped.total():,} below the threshold: {by_type(self.dropped)}"
             )
+        return "\n".join(lines)
+
+    def __str__(self) -> str:
+        lines = [self.headline()]
         for row in self.source_rows():
             line = (
                 "  {source}: {entities:,} entities, {carried:,} carried over, behind {supported:,} "
@@ -125,11 +140,6 @@ class Projection:
         if kept.all():
             return self
         corpus = replace(self.corpus, spans=spans.select(kept))
-        if corpus.weights is not None:
-            # What was too unsure to keep is no sure `O` either.
-            unsure = spans.spread(np.where(kept, 1, 1 - spans.confidences()), len(corpus.tokens), 1)
-            weights = np.where(unsure < 1, unsure, corpus.weights).astype(np.float32)
-            corpus = replace(corpus, weights=weights)
         return Projection(corpus, self.votes, self.rules[kept], spans.select(~kept))
 
     def support(self) -> Array:

@@ -4,9 +4,10 @@ import itertools
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from alignments import Aligner, train_aligner
 from alignments.files import LinkReader
 from alignments.links import Links
 from alignments.symmetrize import average, symmetrize
@@ -16,8 +17,8 @@ from corpora.errors import FilePath, InputError, display_name
 from corpora.files import read_parts
 from corpora.formats.base import Tags
 from corpora.options import ReadOptions
+from corpora.spool import Spool
 from corpora.workers import Workers, read_ahead
-from projector.replay import Replay
 from projector.sources import Parallel, Source
 
 
@@ -36,6 +37,7 @@ class SourceFiles:
     labels: Mapping[str, str] = field(default_factory=dict, kw_only=True)
     direction: str = field(default="auto", kw_only=True)
     one_based: bool | None = field(default=None, kw_only=True)
+    encoding: str | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.reverse is not None and self.links is None:
@@ -76,10 +78,28 @@ class _GivenLinks:
         )
 
 
-def _align_missing(aligners: Mapping[int, Any], item: tuple[list[Corpus], list[Any]]) -> Any:
+_Item = tuple[list[Corpus], list[Any]]
+"""The target and each source, and each source's links or None."""
+
+
+def _align_batch(aligners: Mapping[int, Aligner], item: _Item) -> _Item:
     (target, *sources), links = item
     made = {number: aligner.align(sources[number], target) for number, aligner in aligners.items()}
     return [target, *sources], [made.get(number, given) for number, given in enumerate(links)]
+
+
+def _aligned(
+    items: Iterable[_Item], extra: Mapping[int, Sequence[tuple[Corpus, Corpus]]], workers: Workers
+) -> Iterator[_Item]:
+    """The items with links for the sources that `extra` numbers."""
+    with Spool[_Item]() as spool:
+        for item in items:
+            spool.append(item)
+        aligners = {}
+        for number, more in extra.items():
+            pairs = ((corpora[number + 1], corpora[0]) for corpora, _ in spool.read())
+            aligners[number] = train_aligner(itertools.chain(pairs, more), jobs=workers)
+        yield from workers.map(_align_batch, aligners, spool.read())
 
 
 def read_parallel(
@@ -107,9 +127,11 @@ def read_parallel(
     names = distinct_names([s.name or os.path.basename(display_name(s.tags)) for s in sources])
     given = [_GivenLinks(files, options.encoding, hard_links) for files in sources]
 
-    def read() -> Iterator[tuple[list[Corpus], list[Any]]]:
+    def read() -> Iterator[_Item]:
         streams = [read_parts(target, text_options, tags=target_tags)]
-        streams += [read_parts(files.tags, options, tags="required") for files in sources]
+        for files in sources:
+            own = replace(options, encoding=files.encoding or options.encoding)
+            streams.append(read_parts(files.tags, own, tags="required"))
         for text, *tagged in read_ahead(
             in_step([read_ahead(s, workers) for s in streams]), workers
         ):
@@ -118,17 +140,11 @@ def read_parallel(
         for reader in (reader for links in given for reader in links.readers):
             reader.finish()
 
-    items: Iterable[tuple[list[Corpus], list[Any]]] = read()
+    items = read()
     if missing := [number for number, files in enumerate(sources) if files.links is None]:
-        from alignments import train_aligner
-
-        items = stored = Replay(items)
-        aligners = {}
-        for number in missing:
-            pairs = ((corpora[number + 1], corpora[0]) for corpora, _ in stored)
-            more = (extra or {}).get(number, ())
-            aligners[number] = train_aligner(itertools.chain(pairs, more), jobs=workers)
-        items = workers.map(_align_missing, aligners, stored)
+        items = _aligned(
+            items, {number: (extra or {}).get(number, ()) for number in missing}, workers
+        )
     for (text, *tagged), links in items:
         parts = zip(names, sources, tagged, links, strict=True)
         yield Parallel(

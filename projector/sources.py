@@ -1,12 +1,12 @@
 """A target text with its sources' tags and links: what every projection method works on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alignments.links import Links
-from corpora.batches import BATCH_SENTENCES, check_parallel
+from corpora.batches import BATCH_SENTENCES, Part, check_parallel
 from corpora.corpus import Corpus
 from corpora.errors import InputError
 from corpora.kernels import Array
@@ -103,12 +103,14 @@ class Parallel:
         return (self[start : start + BATCH_SENTENCES] for start in starts)
 
 
-def without_short_tail(batches: Iterable[Parallel]) -> Iterator[Parallel]:
-    """Join a short last batch to the one before: methods learn from the batch that they are given."""
+def without_short_tail(
+    batches: Iterable[Part], join: Callable[[Sequence[Part]], Part]
+) -> Iterator[Part]:
+    """Join a short last batch to the one before, for methods that learn from their batch."""
     previous = None
     for batch in batches:
         if previous is not None and 2 * len(batch) < BATCH_SENTENCES:
-            batch = Parallel.concatenate([previous, batch])
+            batch = join([previous, batch])
         elif previous is not None:
             yield previous
         previous = batch

@@ -47,7 +47,8 @@ def _ballots(source: Source, offsets: Array, one_to_one: bool) -> tuple[Array, A
     link_counts = np.zeros(offsets[-1], np.int32)
     pairs = np.empty((len(links.source), 2), np.int64)
     found = _follow_links(
-        links.source, links.target, links.offsets, source.tags.offsets, offsets, labels, link_counts, pairs
+        links.source, links.target, links.offsets, source.tags.offsets, offsets, labels,
+        link_counts, pairs,
     )  # fmt: skip
     votes = link_counts == 1 if one_to_one else link_counts > 0
     token, position = pairs[:found][votes[pairs[:found, 0]]].T
@@ -112,13 +113,14 @@ def strict_match(
     min_votes: int | None = None,
     one_to_one: bool = False,
 ) -> Projection:
-    """Project by the published rules. With `one_to_one`, a token with several links gets no vote."""
+    """The published rules. With `one_to_one`, several links to a token cast no vote."""
     batch, labels = batch.in_one_label_set(backoff.labels if backoff is not None else ())
     target, count = batch.target, len(batch.target.tokens)
     needed = min_votes or len(batch.sources) // 2 + 1
 
     outside_votes, first_outside = np.zeros((2, count), np.int16)
-    ballots, votes = [], []
+    ballots: list[Array] = []
+    votes: list[Vote] = []
     for number, source in reversed(list(enumerate(batch.sources))):
         linked, token, label = _ballots(source, target.offsets, one_to_one)
         ballots.insert(0, np.stack([token, label, np.full(len(token), number)]))

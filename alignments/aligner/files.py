@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from alignments.aligner.model import Aligner, align_batch
-from alignments.aligner.spool import Pair, Spool, bare, checked
+from alignments.aligner.pairs import Pair, bare, checked
 from alignments.aligner.training import train_aligner
 from alignments.bitext import read_bitext
 from alignments.files import write_links
@@ -16,6 +16,7 @@ from corpora.files import read_parts
 from corpora.inputs import read_lines
 from corpora.options import ReadOptions
 from corpora.progress import track
+from corpora.spool import Spool
 from corpora.workers import Jobs, workers_for
 
 _WORD_LIST_REPEATS = 3
@@ -78,7 +79,7 @@ def align_to_file(
 
         if aligner is None:
             aligner = train_aligner(itertools.chain(kept(), extra), jobs=workers)
-            batches = spool.read(range(len(spool)))
+            batches = spool.read()
         else:
             batches = ((bare(source), bare(target)) for source, target in checked(pairs))
         write_links(aligned(aligner, batches), out)

@@ -13,11 +13,12 @@ from alignments.aligner.lexicon import (
     forms_of,
     looks_of,
 )
+from alignments.aligner.pairs import Pair, even_batches
 from alignments.aligner.pieces import Pieces
 from alignments.aligner.spelling import spell
-from alignments.aligner.spool import Pair, Spool, even_batches
 from corpora.corpus import Corpus
 from corpora.kernels import Array
+from corpora.spool import Spool
 
 _CUTS = (4, 5)
 _LONG_WORDS = 7

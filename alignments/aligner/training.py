@@ -11,16 +11,17 @@ from alignments.aligner import estimates
 from alignments.aligner.inference import Scorer, Tallies, agreed_links
 from alignments.aligner.lexicon import KINDS
 from alignments.aligner.model import Aligner, align_batch
+from alignments.aligner.pairs import checked, even_batches
 from alignments.aligner.parameters import Parameters
 from alignments.aligner.pieces import Pieces
 from alignments.aligner.readings import learn_readings
 from alignments.aligner.spelling import expected_likeness, spell
-from alignments.aligner.spool import Spool, checked, even_batches
 from alignments.aligner.table import PairCounts, pair_keys, split_keys
 from alignments.aligner.text import TrainingText, form_frequencies
 from alignments.links import Links
 from corpora.corpus import Corpus
 from corpora.progress import track
+from corpora.spool import Spool
 from corpora.workers import Jobs, Workers, workers_for
 
 

@@ -1,5 +1,6 @@
 """The entry point: loads the commands, and turns failures into messages and exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -53,4 +54,9 @@ def main() -> None:
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     # Leaving by exception lets unfinished files be removed.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    run()
+    # Importing and exiting would otherwise spend a third of a second looking for garbage.
+    gc.set_threshold(500_000)
+    try:
+        run()
+    finally:
+        gc.freeze()

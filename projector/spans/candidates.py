@@ -100,8 +100,13 @@ def _find_edges(target: Side, base: int, length: int, clues: Array, edges: Array
             if wanted:
                 edges[count] = token
                 count += 1
-        if count <= _MAX_EDGES or floor > 0.8:
-            return min(count, _MAX_EDGES)
+        if count <= _MAX_EDGES:
+            return count
+        if floor > 0.8:
+            # A very long entity: keep the outermost.
+            for at in range(_MAX_EDGES // 2, _MAX_EDGES):
+                edges[at] = edges[count - _MAX_EDGES + at]
+            return _MAX_EDGES
         floor += 0.25
 
 

@@ -67,8 +67,10 @@ class Proposal(NamedTuple):
 
 def probabilities(entity: Array, scores: Array) -> Array:
     """The softmax over each entity's candidates and its absence, which scores zero."""
-    odds = np.exp(np.clip(scores, -40, 200, dtype=np.float64))
-    return np.asarray(odds / (1 + np.bincount(entity, odds))[entity])
+    top = np.zeros(entity.max(initial=-1) + 1, scores.dtype)
+    np.maximum.at(top, entity, scores)
+    odds = np.exp(scores - top[entity])
+    return np.asarray(odds / (np.exp(-top) + np.bincount(entity, odds))[entity])
 
 
 def habits(names: Array, renderings: Array, entity: Array, probability: Array) -> Array:
@@ -140,7 +142,9 @@ def propose(source: Source, target: Corpus, words: Words) -> Proposal:
     """Project one source's entities."""
     found, names, strongest = find_candidates(source, target, words)
     # Not a matrix product, whose rounding may depend on the machine's threads.
-    scores = np.einsum("ij,j->i", found.features, np.float32([WEIGHTS[name] for name in FEATURES]))
+    scores = np.einsum(
+        "ij,j->i", found.features, np.array([WEIGHTS[name] for name in FEATURES], np.float32)
+    )
     probability = probabilities(found.entity, scores)
     likely = np.flatnonzero(probability > _NEGLIGIBLE)
     entity, start, end = found.entity[likely], found.start[likely], found.end[likely]

@@ -86,15 +86,17 @@ def _learn_traits(side: Side, words: Words, named: Array) -> Array:
 
     A function word is frequent and short, and mostly stands outside names.
     """
-    counts = np.bincount(words.stem, words.count)
+    counts = np.bincount(words.stem, words.occurrences)
     count, in_names = counts[words.stem], np.bincount(words.stem, named)[words.stem]
     frequency = np.maximum(count - in_names - 2, 1e-9) / max(1, len(side.tokens))
     namelike = in_names / (count + 1)
-    usual_length = (words.letters @ (words.count > 0) + 1) / (np.count_nonzero(words.count) + 1)
+    usual_length = (words.letters @ (words.occurrences > 0) + 1) / (
+        np.count_nonzero(words.occurrences) + 1
+    )
     short = np.clip(2 - 2.3 * words.letters / usual_length, 0.3, 1)
     side.traits[:, FUNCTION] = np.clip(np.log10(frequency) + 3.5, 0, 1) * (1 - namelike) * short
     side.traits[words.punctuation, FUNCTION] = 1
-    side.traits[:, NAMELIKE] = named / (words.count + 1)
+    side.traits[:, NAMELIKE] = named / (words.occurrences + 1)
     side.traits[:, COMMONNESS] = count
     return counts
 
@@ -103,7 +105,9 @@ def _weigh_capitals(source: Side, target: Side, names: Array, words: Words, name
     """Scale the target's case traits by how much case tells in this pair; often it is nothing."""
     letters = ~words.punctuation
     in_names = (named @ words.capital) / (named @ letters + 1)
-    elsewhere = ((words.count - named) @ words.capital) / ((words.count - named) @ letters + 1)
+    elsewhere = ((words.occurrences - named) @ words.capital) / (
+        (words.occurrences - named) @ letters + 1
+    )
     in_source = source.traits[names, CAPITAL].mean() if len(names) else 0
     telling = np.clip((in_names - elsewhere) / 0.6, 0, 1) * np.clip(2 * in_source - 0.5, 0, 1)
     target.traits[:, CAPITAL] *= telling

@@ -35,7 +35,7 @@ def _pooled(rows: Array, group: Array) -> Array:
     return sums
 
 
-def _shares(counts: Array, prior: Array) -> Array:
+def _shares(counts: Array, prior: Array | np.float32) -> Array:
     return np.asarray((counts + prior) / (counts.sum(axis=-1, keepdims=True) + 1))
 
 

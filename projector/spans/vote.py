@@ -45,7 +45,7 @@ def _boundaries(proposals: Sequence[Proposal], weights: Array) -> tuple[Array, A
     return proposed >> 32, proposed & 0xFFFFFFFF, votes
 
 
-def _overlapping(spans: Spans, start: Array, end: Array) -> Array:
+def overlapping(spans: Spans, start: Array, end: Array) -> Array:
     """For each `start:end`, the index of the span that shares most tokens with it, or -1."""
     first, last = np.searchsorted(spans.end, start, side="right"), np.searchsorted(spans.start, end)
     best, most = np.full(len(start), -1), np.zeros(len(start), np.int64)
@@ -91,7 +91,7 @@ def project_spans(
     weights = source_weights(agreement([vote.spans for vote in votes]), np.array(placed))
     start, end, exact = _boundaries(proposals, weights)
 
-    partners = [_overlapping(proposal.spans, start, end) for proposal in proposals]
+    partners = [overlapping(proposal.spans, start, end) for proposal in proposals]
     type_votes = np.zeros((len(start), len(labels)))
     for proposal, partner, weight in zip(proposals, partners, weights, strict=True):
         rows = np.flatnonzero(partner >= 0)
@@ -123,6 +123,8 @@ def project_spans(
     kept = backed[best_first(backed, start[backed], end[backed], exact[backed])]
 
     for_type = type_votes[kept, label[kept]] / backing[kept]
-    confidence = (exact[kept] / total[kept] * for_type).clip(0, 1).astype(np.float32)
+    # Doubt about boundaries and type counts for less than doubt that there is an entity at all.
+    doubt = np.sqrt(np.minimum(1, exact[kept] / backing[kept]) * for_type)
+    confidence = (backing[kept] / total[kept] * doubt).clip(0, 1).astype(np.float32)
     spans = replace(Spans(start[kept], end[kept], label[kept], labels), confidence=confidence)
     return Projection(target.with_spans(spans), votes, rules[kept])

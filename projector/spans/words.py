@@ -28,9 +28,8 @@ def _describe(word: str) -> bytes:
     # Text that was only split at spaces still has punctuation on its words.
     folded = (_AROUND.sub("", word) or word).casefold()
     flags = _CAPITAL * (word != word.lower()) + _LOWERCASE * word.islower()
-    flags += _ENDS_CLAUSE * (
-        len(word) > 1 and word[-1] in ",;:!?" or len(word) > 4 and word[-1] == "."
-    )
+    # A full stop after a short word more likely marks an abbreviation.
+    flags += _ENDS_CLAUSE * (len(word) > 1 and word[-1] in (",;:!?." if len(word) > 4 else ",;:!?"))
     if not any(map(str.isalnum, word)):
         category = unicodedata.category(word[:1] or " ")
         # Private-use and unassigned characters may well be letters.
@@ -59,7 +58,7 @@ class Words(NamedTuple):
     """1 for an opening bracket, -1 for a closing one."""
     sound: Array
     sound_length: Array
-    count: Array
+    occurrences: Array
 
 
 def describe_words(corpus: Corpus) -> Words:

@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 @command(
     "project",
     "project de.txt -s en.conll -o de.conll",
-    "project de.txt -s en.conll -a en-de.links -s it.conll -a it-de.links --map GPE=LOC -o de.conll",
+    "project de.txt -s en.conll -a en.links -s it.conll -a it.links --map GPE=LOC -o de.conll",
 )
 def project_command(
     context: typer.Context,

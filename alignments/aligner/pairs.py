@@ -1,67 +1,18 @@
-"""Parallel text that is read once and needed again: kept on disk, so that memory stays flat."""
+"""Streams of sentence pairs, as the aligner takes them."""
 
 import logging
-import pickle
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Generic, Self, TypeVar
 
 import numpy as np
 
 from alignments.aligner.hmm import MAX_WORDS
 from corpora.batches import BATCH_SENTENCES, check_parallel
 from corpora.corpus import Corpus
-from corpora.errors import InputError, display_name
+from corpora.errors import display_name
 
-Item = TypeVar("Item")
 Pair = tuple[Corpus, Corpus]
 
 _log = logging.getLogger(__name__)
-
-
-@contextmanager
-def _room_on_disk() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"a temporary file cannot be written ({error.strerror or error})",
-            "Make room, or set TMPDIR to a folder that has some",
-        ) from error
-
-
-class Spool(Generic[Item]):
-    """A list in a nameless temporary file, which only this process ever sees."""
-
-    def __init__(self) -> None:
-        with _room_on_disk():
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        self._places = [0]
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        with suppress(OSError):
-            self._file.close()
-
-    def __len__(self) -> int:
-        return len(self._places) - 1
-
-    def append(self, item: Item) -> None:
-        """Add an item at the end."""
-        with _room_on_disk():
-            self._file.seek(self._places[-1])
-            pickle.dump(item, self._file)
-            self._file.flush()
-        self._places.append(self._file.tell())
-
-    def read(self, numbers: Iterable[int]) -> Iterator[Item]:
-        """The items with these numbers."""
-        for number in numbers:
-            self._file.seek(self._places[number])
-            yield pickle.load(self._file)
 
 
 def bare(corpus: Corpus) -> Corpus:

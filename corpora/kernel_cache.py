@@ -1,0 +1,72 @@
+"""Where compiled kernels are kept: numba's disk cache, quicker to start and never stale."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core.caching import FunctionCache
+
+
+def _private_cache_folder() -> str:
+    # Cached kernels are code: in a shared temporary folder, trust only a folder of our own.
+    if not hasattr(os, "getuid"):
+        return os.path.join(tempfile.gettempdir(), "tag-projector-kernels")
+    folder = os.path.join(tempfile.gettempdir(), f"tag-projector-kernels-{os.getuid()}")
+    os.makedirs(folder, mode=0o700, exist_ok=True)
+    status = os.lstat(folder)
+    if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+        return folder
+    return tempfile.mkdtemp(prefix="tag-projector-kernels-")
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """A digest of the constants and the other kernels that get compiled into a function."""
+    code = function.__code__
+    digest = hashlib.sha256(code.co_code)
+    for value in (*code.co_consts, *map(function.__globals__.get, code.co_names)):
+        if isinstance(value, int | float | tuple | np.generic):
+            digest.update(repr(value).encode())
+        elif isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func is not function:
+            digest.update(_fingerprint(value.py_func).encode())
+    return digest.hexdigest()
+
+
+class _Files(FunctionCache):
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        # numba alone would miss a change in another file, as after an update of a checkout.
+        return *super()._index_key(signature, codegen), _fingerprint(self._py_func)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would first load its whole compiler, which kernels that allocate nothing can skip.
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+class KernelCache:
+    """One kernel's cache. It looks for its folder only when the kernel is first called."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    @cached_property
+    def _files(self) -> _Files:
+        try:
+            return _Files(self._function)
+        except RuntimeError:
+            # Neither the installation nor the user's cache folder can be written.
+            numba.config.CACHE_DIR = _private_cache_folder()
+            return _Files(self._function)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Keep a compiled kernel, if the disk has room."""
+        with suppress(OSError):
+            self._files.save_overload(signature, compiled)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._files, name)

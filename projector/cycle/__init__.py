@@ -1,0 +1,1 @@
+"""The whole cycle: tag the sources, align, project, train, and judge the result."""

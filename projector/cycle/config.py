@@ -1,0 +1,184 @@
+"""The file that describes a run."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+from msgspec.structs import replace
+
+from corpora.config import convert, line_of, read_toml
+from corpora.errors import FilePath, InputError, suggest
+from tagger import Settings
+
+
+class Language(msgspec.Struct, frozen=True, kw_only=True):
+    """One `[languages.NAME]` table; docs/configuration.md explains the keys."""
+
+    text: str | None = None
+    raw: bool | None = None
+    encoding: str | None = None
+    train: tuple[str, ...] = ()
+    model: tuple[str, ...] = ()
+    tags: str | None = None
+    labels: dict[str, str] = {}
+    links: str | None = None
+    reverse_links: str | None = None
+    link_direction: Literal["auto", "source-target", "target-source"] = "auto"
+    link_base: Literal[0, 1] | None = None
+    clusters: tuple[str, ...] = ()
+    gazetteers: tuple[str, ...] = ()
+    more_text: tuple[str, ...] = ()
+    test: str | None = None
+    backoff: str | None = None
+    corrections: tuple[str, ...] = ()
+
+
+class Steps(msgspec.Struct, frozen=True, kw_only=True):
+    """The improvements on the published cycle. Those left unset follow the corpus's size."""
+
+    several_taggers: bool = True
+    clusters: bool = True
+    titles: bool = True
+    corpus_votes: bool = True
+    partial_labels: bool = True
+    source_data: bool | None = None
+    variations: bool | None = None
+    rounds: Annotated[int, Meta(ge=0, le=10)] = 0
+
+
+class Config(msgspec.Struct, frozen=True, kw_only=True):
+    """A whole run."""
+
+    target: str
+    languages: dict[str, Language]
+    out: str = "build"
+    method: Literal["spans", "strict-match"] = "spans"
+    raw: bool = False
+    types: tuple[str, ...] = ()
+    min_votes: Annotated[int, Meta(ge=1)] | None = None
+    threshold: Annotated[float, Meta(ge=0, le=1)] | None = None
+    seed: Annotated[int, Meta(ge=0)] = 0
+    select_minutes: Annotated[float, Meta(ge=0)] = 0
+    training: str | None = None
+    steps: Steps = Steps()
+    tagger: dict[str, Any] = {}
+    source_tagger: dict[str, Any] = {}
+
+    @property
+    def own(self) -> Language:
+        """The target's table."""
+        return self.languages[self.target]
+
+    @property
+    def sources(self) -> dict[str, Language]:
+        """The other languages' tables."""
+        return {name: table for name, table in self.languages.items() if name != self.target}
+
+    def is_raw(self, name: str) -> bool:
+        """Whether a language's texts still need splitting."""
+        raw = self.languages[name].raw
+        return self.raw if raw is None else raw
+
+
+PATH_KEYS = (
+    "text", "train", "model", "tags", "links", "reverse_links", "clusters", "gazetteers",
+    "more_text", "test", "backoff", "corrections",
+)  # fmt: skip
+_TARGET_ONLY = ("test", "backoff", "corrections")
+_SOURCE_ONLY = ("tags", "links", "reverse_links")
+
+
+class _SettingsTables(msgspec.Struct):
+    tagger: Settings | None = None
+    source_tagger: Settings | None = None
+
+
+def paths_in(language: Language, *keys: str) -> list[str]:
+    """The files that a table names under these keys; by default, under all."""
+    values = (getattr(language, key) for key in keys or PATH_KEYS)
+    return [p for value in values if value for p in ((value,) if isinstance(value, str) else value)]
+
+
+class _Reader:
+    def __init__(self, path: FilePath, text: str) -> None:
+        self.path, self.text, self.folder = path, text, Path(path).parent
+
+    def error(self, keys: tuple[str, ...], cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, self.path, line_of(self.text, keys))
+
+    def located(self, name: str) -> str:
+        return str(self.folder / os.path.expanduser(name))
+
+    def existing(self, name: str, keys: tuple[str, ...]) -> str:
+        path = self.located(name)
+        # Link files may be named by the stem of their parts; their reader says what is missing.
+        if not os.path.isfile(path) and not (keys[-1].endswith("links") and link_parts(path)):
+            remedy = "Name a file; paths count from the folder of this configuration"
+            raise self.error(keys, f"there is no file {path}", remedy)
+        return path
+
+    def language(self, name: str, table: Language, is_target: bool) -> Language:
+        place = ("languages", name)
+        for key in _SOURCE_ONLY if is_target else _TARGET_ONLY:
+            if getattr(table, key):
+                role, other = (
+                    ("the target", "a source") if is_target else ("a source", "the target")
+                )
+                cause = f"{name} is {role}, and only {other} has {key!r}"
+                raise self.error((*place, key), cause, "Move the key, or remove it")
+        if table.text is None and table.tags is None:
+            raise self.error(place, f"{name} has no text", 'Add text = "FILE"')
+        if not is_target and bool(table.tags) == bool(table.train or table.model):
+            cause = (
+                f"{name} has {'both tags and a tagger' if table.tags else 'nothing to tag with'}"
+            )
+            raise self.error(place, cause, "Give it train or model, or else tags")
+        if table.reverse_links and not table.links:
+            raise self.error(place, f"{name} has reverse_links alone", "Add links")
+        found: dict[str, Any] = {}
+        for key in PATH_KEYS:
+            if paths := [self.existing(path, (*place, key)) for path in paths_in(table, key)]:
+                found[key] = paths[0] if isinstance(getattr(table, key), str) else tuple(paths)
+        return replace(table, **found)
+
+
+def link_parts(path: str) -> list[str]:
+    """The files behind the name of a link file: itself, or mgiza's parts."""
+    from alignments.formats.giza import part_files
+
+    return [os.fspath(part) for part in part_files(path) if os.path.isfile(part)]
+
+
+def read_config(path: FilePath) -> Config:
+    """Read and check a configuration. Its paths come back relative to the working folder."""
+    table, text = read_toml(path)
+    config, reader = convert(table, Config, path, text), _Reader(path, text)
+    convert(
+        {k: table[k] for k in ("tagger", "source_tagger") if k in table},
+        _SettingsTables,
+        path,
+        text,
+    )
+    if config.target not in config.languages:
+        cause = f"the target {config.target!r} has no [languages.{config.target}] table"
+        raise reader.error(("target",), cause, suggest(config.target, config.languages))
+    if not config.sources:
+        raise reader.error(("languages",), "there is no source", "Add a table for another language")
+    if (config.min_votes or 0) > len(config.sources):
+        cause = f"{config.min_votes} votes are asked of {len(config.sources)} source(s)"
+        raise reader.error(("min_votes",), cause, "Ask for fewer")
+    languages = {
+        name: reader.language(name, language, name == config.target)
+        for name, language in config.languages.items()
+    }
+    for name, language in config.sources.items():
+        if language.links and (
+            config.is_raw(config.target) or (config.is_raw(name) and not language.tags)
+        ):
+            cause = "links count tokens, but the text is raw"
+            remedy = "Give the tokenised texts that were aligned, or leave the links out"
+            raise reader.error(("languages", name, "links"), cause, remedy)
+    training = config.training and reader.existing(config.training, ("training",))
+    return replace(config, languages=languages, out=reader.located(config.out), training=training)

@@ -1,0 +1,100 @@
+"""Lets each mention of a name profit from how its other mentions were tagged."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from corpora.corpus import Corpus
+from corpora.kernels import Array
+from corpora.spans import OUTSIDE, Spans
+from corpora.vocabulary import look_up
+from projector.spans.choice import best_first
+from projector.spans.vote import overlapping
+
+_LONGEST = 6
+_MIX = np.uint64(0x9E3779B97F4A7C15)
+
+
+def _codes(tokens: Array, start: Array, end: Array) -> Array:
+    """A number for each span, the same for spans with the same words in the same order."""
+    codes = np.zeros(len(start), np.uint64)
+    rows = np.arange(len(start))
+    for step in range(int((end - start).max(initial=0))):
+        rows = rows[start[rows] + step < end[rows]]
+        mixed = (codes[rows] + tokens[start[rows] + step].astype(np.uint64) + np.uint64(1)) * _MIX
+        codes[rows] = mixed ^ (mixed >> np.uint64(29))
+    return codes
+
+
+def _untagged_mentions(corpus: Corpus, codes: Array) -> tuple[Array, Array, Array]:
+    """The start, end and code of each stretch of untagged tokens that spells one of the spans."""
+    spans, tokens = corpus.spans, corpus.tokens
+    free = spans.token_labels(len(tokens)) == OUTSIDE
+    opens = np.zeros(len(corpus.vocabulary), np.int32)
+    opens[tokens[spans.start]] = 1
+    start = np.flatnonzero(look_up(opens, tokens) & free)
+    limit = corpus.offsets[corpus.sentence_of(start) + 1]
+    found = []
+    for length in range(1, _LONGEST + 1):
+        fits = start + length <= limit
+        fits[fits] = free[start[fits] + length - 1]
+        start, limit = start[fits], limit[fits]
+        code = _codes(tokens, start, start + length)
+        known = np.isin(code, codes)
+        found.append((start[known], start[known] + length, code[known]))
+    start, end, code = map(np.concatenate, zip(*found, strict=True))
+    longest = best_first(np.arange(len(start)), start, end, (end - start).astype(np.float64))
+    return start[longest], end[longest], code[longest]
+
+
+def smooth(
+    corpus: Corpus, own_share: float = 0.4, own_type: float = 0.3, floor: float = 0.1
+) -> Corpus:
+    """Move each mention's confidence and type toward those of all mentions of the same words.
+
+    Untagged mentions count as zero and gain in turn: a name found in most places is probably
+    missed in the rest. What ends up less sure than `floor` is left out.
+    """
+    spans = corpus.spans
+    if spans.per_token or len(spans) == 0:
+        return corpus
+    tagged = _codes(corpus.tokens, spans.start, spans.end)
+    more_start, more_end, more = _untagged_mentions(corpus, tagged)
+    start, end = np.append(spans.start, more_start), np.append(spans.end, more_end)
+    _, phrase, mentions = np.unique(
+        np.append(tagged, more), return_inverse=True, return_counts=True
+    )
+    votes = np.zeros((len(start), len(spans.labels)))
+    votes[np.arange(len(spans)), spans.label] = spans.confidences()
+    sums = np.zeros((len(mentions), len(spans.labels)))
+    np.add.at(sums, phrase, votes)
+    usual = (sums / mentions[:, None])[phrase]
+    confidence = own_share * votes.sum(axis=1) + (1 - own_share) * usual.sum(axis=1)
+    label = (own_type * votes + (1 - own_type) * usual).argmax(axis=1)
+    order = np.argsort(start)
+    order = order[confidence[order] >= floor]
+    smoothed = Spans(start[order], end[order], label[order], spans.labels)
+    return corpus.with_spans(replace(smoothed, confidence=confidence[order].astype(np.float32)))
+
+
+def pool(corpus: Corpus, taggings: list[Spans]) -> Corpus:
+    """Several taggers' spans as one tagging. Confidence is the mean, with zero for a miss."""
+    labels = tuple(sorted({label for spans in taggings for label in spans.labels}))
+    taggings = [spans.in_labels(labels) for spans in taggings]
+    start, end, label, confidence = (
+        np.concatenate(column)
+        for column in zip(
+            *((s.start, s.end, s.label, s.confidences()) for s in taggings), strict=True
+        )
+    )
+    _, place = np.unique(start << 32 | end, return_inverse=True)
+    exact = np.bincount(place, confidence)[place]
+    _, kind = np.unique(place * len(labels) + label, return_inverse=True)
+    rank = exact + 0.5 * np.bincount(kind, confidence)[kind]
+    chosen = best_first(np.arange(len(start)), start, end, rank)
+    spans = Spans(start[chosen], end[chosen], label[chosen], labels, None, taggings[0].per_token)
+    backing = np.zeros(len(spans), np.float32)
+    for other in taggings:
+        partner = overlapping(other, spans.start, spans.end)
+        backing[partner >= 0] += other.confidences()[partner[partner >= 0]]
+    return corpus.with_spans(replace(spans, confidence=backing / len(taggings)))

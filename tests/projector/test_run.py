@@ -1,0 +1,193 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import projector
+from corpora import read_corpus
+from projector.cycle import target_tagger
+from projector.cycle.stages import open_stages
+from tagger import load
+
+CONFIG = """target = "de"
+{top}
+[languages.de]
+text = "de.txt"
+{target}
+[languages.en]
+text = "en.txt"
+{source}
+"""
+
+
+@pytest.fixture
+def folder(tmp_path, demo_data):
+    shutil.copytree(demo_data, tmp_path, dirs_exist_ok=True)
+    return tmp_path
+
+
+@pytest.fixture
+def config(folder, write):
+    def write_config(top="", target="", source='train = ["en.train.conll"]'):
+        return write("run.toml", CONFIG.format(top=top, target=target, source=source))
+
+    return write_config
+
+
+def redone(result):
+    return re.findall(r"^(.*): [0-9.]+ s$", result.err, re.MULTILINE)
+
+
+def test_demo(cli, tmp_path):
+    result = cli("demo", "--out", tmp_path / "demo")
+    assert "gold-trained" in result.out
+    assert "no claim of accuracy" in result.out
+    assert len(read_corpus(tmp_path / "demo/projected.conll")) == 170
+    [entity] = load(tmp_path / "demo/tagger.model").tag_text("Wir fahren nach Berlin.")
+    assert (entity.text, entity.label) == ("Berlin", "LOC")
+    scores = json.loads(cli("demo", "--out", tmp_path / "demo", "--json").out)["scores"]
+    assert scores["projected"]["f1"] > 50
+
+
+def test_demo_replaces_no_file_of_the_user(cli, write, tmp_path):
+    write("de.txt", "mine\n")
+    assert cli("demo", "--out", tmp_path).status == 2
+    assert [path.name for path in tmp_path.iterdir()] == ["de.txt"]
+
+
+def test_only_what_changed_is_redone(cli, config, folder):
+    assert "Align en with de" in redone(cli("run", config()))
+    model = (folder / "build/tagger.model").read_bytes()
+    (folder / "en.txt").touch()
+    assert redone(cli("run", config())) == []
+    assert redone(cli("run", config("[tagger]\nepochs = 3"))) == [
+        "Train de on the projection",
+        "Report",
+    ]
+    assert redone(cli("run", config())) == []
+    assert (folder / "build/tagger.model").read_bytes() == model
+    next(folder.glob("build/stages/align*/weighted.links")).write_text("")
+    assert redone(cli("run", config())) == ["Align en with de"]
+
+
+def test_target_labels_never_reach_the_tagger(config, folder):
+    plain = projector.run(config("out = 'a'"))
+    with_gold = projector.run(
+        config("out = 'b'", 'test = "de.test.conll"\ntrain = "de.gold.conll"')
+    )
+    assert list(with_gold.scores) == ["projected", "gold-trained"]
+    assert not plain.scores
+    assert (folder / "a/tagger.model").read_bytes() == (folder / "b/tagger.model").read_bytes()
+
+
+@pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(28, "No space left on device")])
+def test_an_interrupted_run_harms_nothing_and_goes_on(cli, config, folder, monkeypatch, failure):
+    cli("run", config())
+    before = {path: path.read_bytes() for path in folder.glob("build/*.*")}
+
+    def fail(*arguments, **options):
+        raise failure
+
+    with monkeypatch.context() as patch:
+        patch.setattr(target_tagger, "train", fail)
+        assert cli("run", config("threshold = 0.7")).status in (2, 130)
+    assert {path: path.read_bytes() for path in folder.glob("build/*.*")} == before
+    assert redone(cli("run", config("threshold = 0.7"))) == ["Train de on the projection", "Report"]
+
+
+def test_a_killed_run_goes_on(cli, config, folder):
+    command = [sys.executable, "-m", "projector", "run", config()]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if line.startswith("Tag en"))
+        process.kill()
+    assert not (folder / "build/tagger.model").exists()
+    result = cli("run", config())
+    assert result.status == 0
+    assert "Tag en" not in redone(result)
+    assert not list(folder.rglob("*.part"))
+
+
+def test_a_second_run_waits_for_the_first(config, folder):
+    second = threading.Thread(target=projector.run, args=[config()])
+    with open_stages(folder / "build"):
+        second.start()
+        second.join(1.5)
+        assert [path.name for path in (folder / "build/stages").glob("*-*") if path.is_dir()] == []
+    second.join()
+    assert (folder / "build/tagger.model").exists()
+
+
+def test_raw_text_keeps_one_segment_to_a_line(config, folder):
+    for name in ("de.txt", "en.txt"):
+        lines = re.sub(r" ([.,?!:])", r"\1", (folder / name).read_text("utf-8")).splitlines()
+        (folder / name).write_text("\n".join([f"{lines[0]} {lines[1]}", "", *lines[2:]]), "utf-8")
+    projector.run(config("raw = true\n[steps]\nrounds = 1"))
+    projected = read_corpus(folder / "build/projected.conll")
+    assert (len(projected), projected[1].tokens, projected[2].tokens[-1] in ".?!") == (
+        170,
+        [],
+        True,
+    )
+    assert len(projected.spans) > 120
+
+
+def test_given_tags_and_links_with_strict_match_equal_the_project_command(cli, config, folder):
+    links = folder / "de-en.links"
+    cli("align", folder / "de.txt", folder / "en.txt", "-o", links)
+    source = 'tags = "en.gold.conll"\nlinks = "de-en.links"\nlabels = {ORG = "O"}'
+    cli("run", config('method = "strict-match"', source=source))
+    options = [
+        "-s",
+        folder / "en.gold.conll",
+        "-a",
+        links,
+        "--map",
+        "ORG=O",
+        "--method",
+        "strict-match",
+    ]
+    expected = cli("project", folder / "de.txt", *options, "-o", "-").out
+    assert (folder / "build/projected.conll").read_text("utf-8") == expected
+
+
+def test_corrections_come_back_as_gold(cli, config, folder, write):
+    cli("run", config())
+    assert "also an input" in cli("run", config(target='corrections = "build/uncertain.conll"')).err
+    write("mended.conll", "Wir O\nessen O\nPizza B-FOOD\n. O\n")
+    cli("run", config(target='corrections = "mended.conll"'))
+    assert "FOOD" in load(folder / "build/tagger.model").labels
+
+
+def test_texts_that_are_not_parallel_are_named(config, folder):
+    lines = (folder / "en.txt").read_text("utf-8").splitlines()
+    (folder / "en.txt").write_text("\n".join(reversed(lines)), "utf-8")
+    assert any("parallel" in w and "only 170" not in w for w in projector.run(config()).warnings)
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ({"top": 'metod = "spans"'}, "line 2: there is no key 'metod'. Did you mean 'method'?"),
+        ({"top": 'method = "strict"'}, "Did you mean 'strict-match'?"),
+        ({"top": "[tagger]\nepoch = 3"}, "line 3: there is no key 'epoch' in [tagger]"),
+        ({"top": 'raw = "yes"'}, "line 2: raw has a wrong value"),
+        ({"top": "raw = yes"}, "line 2: this is not valid TOML"),
+        ({"source": 'trian = "x"'}, "line 8: there is no key 'trian' in [languages.en]"),
+        ({"source": 'train = "x"'}, "line 8: there is no file"),
+        ({"source": ""}, "nothing to tag with"),
+        ({"source": 'tags = "en.test.conll"'}, "170 sentences"),
+        ({"source": 'model = "en.txt"'}, "not a tagger model"),
+        ({"source": 'train = "en.train.conll"\nlinks = "en.txt"'}, "en.txt"),
+        ({"source": 'train = "en.train.conll"\nclusters = "en.txt"'}, "en.txt"),
+        ({"target": 'tags = "de.gold.conll"'}, "only a source has 'tags'"),
+    ],
+)
+def test_mistakes_are_named_before_any_work(cli, config, folder, parts, message):
+    result = cli("run", config(**parts))
+    assert result.status == 2
+    assert message in result.err
+    assert not (folder / "build").exists()
