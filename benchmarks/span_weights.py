@@ -6,9 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.projection_data import LANGUAGES, TUNED_SENTENCES, parallel
-from corpora.vocabulary import look_up
 from projector.spans import choice
-from projector.spans.candidates import FEATURES, phrase_codes
+from projector.spans.candidates import Candidates, list_candidates
+from projector.spans.evidence import gather_evidence
+from projector.spans.features import FEATURES
+from projector.spans.phrases import phrase_codes
 from projector.spans.words import describe_words
 
 # Corpus, source, target, links and script, and how much the case counts.
@@ -33,9 +35,12 @@ def examples(corpus, source, target, links, script):
     """Each tuning candidate's features, its entity, and whether it is a gold span."""
     batch = parallel(corpus, [source], target, links, script)
     text, words = batch.target, describe_words(batch.target)
-    found, names, _ = choice.find_candidates(batch.sources[0], text, words)
+    tags = batch.sources[0].tags
+    sides = gather_evidence(batch.sources[0], describe_words(tags), text, words)[:3]
+    found = Candidates(*map(np.concatenate, zip(*list_candidates(tags, *sides), strict=True)))
     scores = found.features @ np.float32([choice.WEIGHTS[name] for name in FEATURES])
-    renderings = phrase_codes(look_up(words.stem, text.tokens), found.start, found.end)
+    names = phrase_codes(tags.tokens, tags.spans.start, tags.spans.end, sides[0].stem)
+    renderings = phrase_codes(text.tokens, found.start, found.end, words.stem)
     habit = choice.habits(
         names, renderings, found.entity, choice.probabilities(found.entity, scores)
     )
@@ -64,7 +69,10 @@ def main() -> None:
                 gradient += mask * (pull @ features)
         return value, gradient
 
-    weights = minimize(loss, np.zeros(len(FEATURES) + 1), jac=True, method="L-BFGS-B", tol=1e-5).x
+    # Punctuation at an edge is a fault by rule, though these corpora hardly show it.
+    bounds = [(None, -2 if name == "edge_punctuation" else None) for name in [*FEATURES, "habit"]]
+    start = np.zeros(len(bounds))
+    weights = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-5).x
     print(dict(zip([*FEATURES, "habit"], weights.round(1).tolist(), strict=True)))
 
 

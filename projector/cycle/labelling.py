@@ -18,7 +18,7 @@ from corpora.progress import track
 from corpora.spans import Spans
 from corpora.vocabulary import offsets_of
 from projector.backoff import Backoff
-from projector.cycle.phrases import pool, smooth
+from projector.cycle.mentions import pool, smooth
 from projector.cycle.setting import Setting
 from projector.cycle.source_tags import source_tags
 from projector.cycle.titles import Conventions, learn_conventions, trim_titles

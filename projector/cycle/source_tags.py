@@ -8,7 +8,7 @@ from corpora import Corpus, WriteOptions, write_corpus
 from corpora.config import convert
 from corpora.errors import FilePath
 from corpora.progress import track
-from projector.cycle.phrases import pool, smooth
+from projector.cycle.mentions import pool, smooth
 from projector.cycle.setting import Setting
 from projector.cycle.titles import Conventions, learn_conventions, trim_titles
 from projector.sources import without_short_tail

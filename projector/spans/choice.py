@@ -7,47 +7,43 @@ import numpy as np
 from corpora.corpus import Corpus
 from corpora.kernels import Array, bare_kernel
 from corpora.spans import Spans
-from corpora.vocabulary import look_up
 from projector.sources import Source
-from projector.spans.candidates import FEATURES, Candidates, list_candidates, phrase_codes
+from projector.spans.candidates import Candidates, list_candidates
 from projector.spans.evidence import gather_evidence
+from projector.spans.features import FEATURES
+from projector.spans.phrases import combined, group_sizes, phrase_codes
 from projector.spans.words import Words, describe_words
 
 # Log odds against leaving the entity out. benchmarks/span_weights.py suggests them.
 WEIGHTS = {
-    "span": 3.1,
-    "own_links": 0.1,
-    "owed": -0.9,
-    "owed_to_name": -2.4,
-    "owed_to_function": -2.0,
-    "similar": 1.0,
-    "translates": 2.1,
-    "companion": -0.3,
-    "content_words": -0.6,
+    "own_links": 0.5,
+    "owed": -1.1,
+    "owed_to_name": -2.0,
+    "owed_to_function": -2.2,
+    "similar": 0.5,
+    "translates": 1.0,
+    "content_words": -0.3,
     "function_words": -0.7,
-    "namelike": 2.5,
-    "capitals": 0.3,
-    "linked_cover": -0.4,
-    "cover": 1.6,
-    "extra_punctuation": -0.6,
+    "namelike": 2.2,
+    "extra_punctuation": -0.4,
     "open_bracket": -1.3,
-    "longer": -0.6,
-    "shorter": -0.9,
-    "starts_on_function": -2.3,
-    "ends_on_function": -2.8,
-    "edge_punctuation": -0.1,
-    "starts_lowercase": -1.8,
-    "ends_lowercase": -1.4,
-    "all_lowercase": 0.2,
-    "weak_edges": -0.6,
-    "capital_beside": -1.3,
-    "namelike_beside": -1.0,
-    "free_beside": -0.4,
-    "least_cover": -1.0,
-    "function_beside": -0.9,
-    "names_cover": -1.8,
+    "span": 4.5,
+    "cover": 1.2,
+    "cover_of_name": -2.7,
+    "worst_miss": -1.8,
+    "longer": -0.4,
+    "shorter": -0.7,
+    "starts_on_function": -2.7,
+    "ends_on_function": -2.6,
+    "edge_punctuation": -2.0,
+    "starts_lowercase": -1.6,
+    "ends_lowercase": -1.5,
+    "weak_edges": -1.2,
+    "capital_beside": -1.7,
+    "namelike_beside": -1.7,
+    "free_beside": -0.5,
 }
-HABIT_WEIGHT = 2.0
+HABIT_WEIGHT = 1.5
 
 _NEGLIGIBLE = 0.003
 
@@ -76,7 +72,7 @@ def probabilities(entity: Array, scores: Array) -> Array:
 def habits(names: Array, renderings: Array, entity: Array, probability: Array) -> Array:
     """How often a name's other mentions are rendered as each candidate would render it."""
     _, name, mentions = np.unique(names, return_inverse=True, return_counts=True)
-    _, pair = np.unique(names[entity] * np.uint64(31) + renderings, return_inverse=True)
+    _, pair = np.unique(combined(names[entity] * np.uint64(31), renderings), return_inverse=True)
     elsewhere = np.bincount(pair, probability)[pair] - probability
     return np.asarray(np.sqrt(np.clip(elsewhere / mentions[name[entity]], 0, 1)))
 
@@ -104,60 +100,45 @@ def best_first(owner: Array, start: Array, end: Array, scores: Array) -> Array:
     return indices[np.argsort(start[indices])]
 
 
-def _group_sizes(*keys: Array) -> Array:
-    """For each item, how many items share all of its keys."""
-    code = np.zeros(len(keys[0]), np.uint64)
-    for key in keys:
-        code = code * np.uint64(0x9E3779B97F4A7C15) + key.astype(np.uint64)
-    _, group, sizes = np.unique(code, return_inverse=True, return_counts=True)
-    return np.asarray(sizes[group])
-
-
 def _target_types(label: Array, names: Array, spelling: Array) -> Array:
     """Translators swap a name for its kin, as "European" for "of Europe". Where a target phrase
     nearly always renders other names of one other type, it takes that type."""
     _, phrase = np.unique(spelling, return_inverse=True)
-    total, alike = _group_sizes(phrase), _group_sizes(phrase, label)
+    total, alike = group_sizes(spelling), group_sizes(combined(spelling, label))
     usual = np.zeros(len(phrase), label.dtype)
     dominant = (alike >= 0.75 * total) & (alike >= 3)
     usual[phrase[dominant]] = label[dominant] + 1
     # A name that has several types in the source gets them from its context: leave it alone.
-    steady = _group_sizes(names, label) == _group_sizes(names)
+    steady = group_sizes(combined(names, label)) == group_sizes(names)
     return np.where((usual[phrase] > 0) & steady, usual[phrase] - 1, label)
 
 
-def find_candidates(
-    source: Source, target: Corpus, words: Words
-) -> tuple[Candidates, Array, Array]:
-    """A source's candidates, a code for each entity's name, and each token's strongest link."""
-    left, right, evidence, strongest = gather_evidence(
-        source, describe_words(source.tags), target, words
-    )
-    spans = source.tags.spans
-    names = phrase_codes(look_up(left.stem, left.tokens), spans.start, spans.end)
-    return list_candidates(source.tags, left, right, evidence, names), names, strongest
+def _likely(found: Candidates) -> tuple[Array, ...]:
+    """The entity, start, end, score and probability of the candidates worth a second look."""
+    # Not a matrix product, whose rounding may depend on the machine's threads.
+    weights = np.array([WEIGHTS[name] for name in FEATURES], np.float32)
+    scores = np.einsum("ij,j->i", found.features, weights)
+    probability = probabilities(found.entity, scores)
+    kept = probability > _NEGLIGIBLE
+    return tuple(column[kept] for column in (*found[:3], scores, probability))
 
 
 def propose(source: Source, target: Corpus, words: Words) -> Proposal:
     """Project one source's entities."""
-    found, names, strongest = find_candidates(source, target, words)
-    # Not a matrix product, whose rounding may depend on the machine's threads.
-    scores = np.einsum(
-        "ij,j->i", found.features, np.array([WEIGHTS[name] for name in FEATURES], np.float32)
-    )
-    probability = probabilities(found.entity, scores)
-    likely = np.flatnonzero(probability > _NEGLIGIBLE)
-    entity, start, end = found.entity[likely], found.start[likely], found.end[likely]
+    tags, own = source.tags, source.tags.spans
+    left, right, evidence, strongest = gather_evidence(source, describe_words(tags), target, words)
+    parts = map(_likely, list_candidates(tags, left, right, evidence))
+    entity, start, end, scores, probability = map(np.concatenate, zip(*parts, strict=True))
 
-    renderings = phrase_codes(look_up(words.stem, target.tokens), start, end)
-    scores = scores[likely] + HABIT_WEIGHT * habits(names, renderings, entity, probability[likely])
+    names = phrase_codes(tags.tokens, own.start, own.end, left.stem)
+    renderings = phrase_codes(target.tokens, start, end, words.stem)
+    scores = scores + HABIT_WEIGHT * habits(names, renderings, entity, probability)
     probability = probabilities(entity, scores)
     presence = np.bincount(entity, probability, len(names))
 
     worthy = np.flatnonzero((presence[entity] > 0.5) & (scores > -1))
     rank = probability[worthy] + 0.02 * scores[worthy]
     chosen = worthy[best_first(entity[worthy], start[worthy], end[worthy], rank)]
-    own = source.tags.spans
     sureness = own.confidences()[entity]
     confidence = (probability * sureness)[chosen].astype(np.float32)
     spelling = phrase_codes(target.tokens, start[chosen], end[chosen])

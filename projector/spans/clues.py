@@ -1,20 +1,18 @@
 """Kernels that say how strongly each target token belongs to one source entity."""
 
-import numpy as np
-
 from corpora.kernels import Array, bare_kernel
-from projector.spans.evidence import COMMONNESS, FUNCTION, Evidence, Side
+from projector.spans.evidence import FUNCTION, Evidence, Side
 
 # The columns of `clues`, which has a row for each token of the target sentence.
-OWN, OWED, OWED_TO_NAME, OWED_TO_FUNCTION, SIMILAR, TRANSLATES, COMPANION = range(7)
-CLUE_COUNT = 7
+OWN, OWED, OWED_TO_NAME, OWED_TO_FUNCTION, SIMILAR, TRANSLATES, CLUE_COUNT = range(7)
 MAX_WORDS = 12
-"""A longer entity shares the columns of `reach` among its words."""
+"""`reach` has a column for the links of each of the entity's words, and then one for the likeness
+of each. A longer entity shares them."""
 
 
 @bare_kernel
 def common_letters(masks: Array, length: int, sounds: Array, word: int, other_length: int) -> int:
-    """The longest common subsequence with `sounds[word]`, in the bit-parallel way of Hyyrö (2004).
+    """The longest common subsequence with `sounds[word]`, found bit-parallel.
 
     Bit i of `masks[letter]` says whether the first word has that letter at place i.
     """
@@ -109,22 +107,12 @@ def word_clues(
 
 
 @bare_kernel
-def count_companions(target: Side, sentences: Array, step: int, counts: Array) -> None:
-    """Add `step` to the count of each stem in these target sentences."""
-    for sentence in sentences:
-        for position in range(target.offsets[sentence], target.offsets[sentence + 1]):
-            counts[target.stem[target.tokens[position]]] += step
+def pull(clues: Array, token: int) -> float:
+    """The strongest sign that a token belongs to the entity."""
+    return max(clues[token, OWN], clues[token, SIMILAR], clues[token, TRANSLATES])
 
 
 @bare_kernel
-def companion_clues(
-    target: Side, sentence: int, mentions: int, counts: Array, clues: Array
-) -> None:
-    """Find the tokens that occur where this name's other mentions occur, and rarely elsewhere."""
-    base = target.offsets[sentence]
-    for token in range(target.offsets[sentence + 1] - base):
-        word = target.tokens[base + token]
-        together = np.float32(min(counts[target.stem[word]], mentions) - 1)
-        content = 1 - target.traits[word, FUNCTION]
-        share = (together / mentions) * (together / target.traits[word, COMMONNESS]) ** 0.5
-        clues[token, COMPANION] = content * share
+def unclaimed(clues: Array, token: int) -> float:
+    """How far no content word outside the entity accounts for a token."""
+    return max(0.0, 1 - clues[token, OWED] - clues[token, OWED_TO_NAME])

@@ -12,7 +12,7 @@ from projector.sources import Source
 from projector.spans.words import Words
 
 # The columns of `Side.traits`.
-FUNCTION, PUNCTUATION, CAPITAL, LOWERCASE, BRACKET, ENDS_CLAUSE, NAMELIKE, COMMONNESS = range(8)
+FUNCTION, PUNCTUATION, CAPITAL, LOWERCASE, BRACKET, ENDS_CLAUSE, NAMELIKE = range(7)
 
 
 class Side(NamedTuple):
@@ -72,7 +72,7 @@ def _sum_links(
 
 
 def _side(corpus: Corpus, words: Words) -> Side:
-    traits = np.zeros((len(words.stem), COMMONNESS + 1), np.float32)
+    traits = np.zeros((len(words.stem), NAMELIKE + 1), np.float32)
     traits[:, PUNCTUATION] = words.punctuation
     traits[:, CAPITAL] = words.capital
     traits[:, LOWERCASE] = words.lowercase
@@ -97,7 +97,6 @@ def _learn_traits(side: Side, words: Words, named: Array) -> Array:
     side.traits[:, FUNCTION] = np.clip(np.log10(frequency) + 3.5, 0, 1) * (1 - namelike) * short
     side.traits[words.punctuation, FUNCTION] = 1
     side.traits[:, NAMELIKE] = named / (words.occurrences + 1)
-    side.traits[:, COMMONNESS] = count
     return counts
 
 

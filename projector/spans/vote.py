@@ -13,11 +13,13 @@ from projector.results import AGREEMENT, BACKOFF, TIE, Projection, Vote
 from projector.sources import Parallel
 from projector.spans.choice import Proposal, best_first, propose
 from projector.spans.token_labels import project_token_labels
-from projector.spans.trust import agreement, source_weights
+from projector.spans.trust import agreement, own_quality, source_weights
 from projector.spans.words import describe_words
 
 _TIE_MARGIN = 0.1
 """Two types tie when their votes differ by less than this share of the larger."""
+_DENIAL = 0.8
+"""Sources miss entities more often than they invent them, so `O` counts a little less."""
 _SILENCE = 0.3
 """How much a source counts against an entity whose tokens it does not even link."""
 
@@ -84,11 +86,11 @@ def project_spans(
     ]
     if not labels:
         return Projection(target.with_spans(Spans.of()), votes, np.zeros(0, np.uint8))
-    placed = [
-        proposal.spans.confidences().sum() / (len(source.tags.spans) + 1)
+    quality = [
+        own_quality(source.tags, proposal.spans)
         for source, proposal in zip(sources, proposals, strict=True)
     ]
-    weights = source_weights(agreement([vote.spans for vote in votes]), np.array(placed))
+    weights = source_weights(agreement([vote.spans for vote in votes]), np.array(quality))
     start, end, exact = _boundaries(proposals, weights)
 
     partners = [overlapping(proposal.spans, start, end) for proposal in proposals]
@@ -119,7 +121,9 @@ def project_spans(
         against += denial
         total += denial + weight * (partner >= 0)
     voters = np.sum([partner >= 0 for partner in partners], axis=0)
-    backed = np.flatnonzero(voters >= min_votes if min_votes else backing > against)
+    backed = np.flatnonzero(
+        voters >= min_votes if min_votes else (backing + exact) / 2 > _DENIAL * against
+    )
     kept = backed[best_first(backed, start[backed], end[backed], exact[backed])]
 
     for_type = type_votes[kept, label[kept]] / backing[kept]

@@ -3,7 +3,7 @@ import numpy as np
 from corpora import Corpus
 from corpora.spans import Spans
 from projector.cycle.corrections import least_certain, with_corrections
-from projector.cycle.phrases import pool, smooth
+from projector.cycle.mentions import pool, smooth
 from projector.cycle.titles import learn_conventions, trim_titles
 from projector.cycle.variations import with_other_names, with_split_hyphens
 

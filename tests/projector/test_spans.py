@@ -14,8 +14,9 @@ from corpora.spans import Spans
 from projector import Backoff, project
 from projector.sources import Source
 from projector.spans import clues, evidence
-from projector.spans.candidates import FEATURES
-from projector.spans.choice import best_first, find_candidates
+from projector.spans.candidates import list_candidates
+from projector.spans.choice import best_first
+from projector.spans.features import FEATURES
 from projector.spans.words import describe_words
 
 
@@ -162,8 +163,10 @@ def test_best_first(options):
 def test_candidate_features_equal_plain_sums(gold, links):
     tags, target = gold["en"], gold["de"]
     source, words = Source("en", tags, links["en"]), describe_words(target)
-    found, _, strongest = find_candidates(source, target, words)
-    left, right, *_ = evidence.gather_evidence(source, describe_words(tags), target, words)
+    left, right, links_seen, strongest = evidence.gather_evidence(
+        source, describe_words(tags), target, words
+    )
+    [found] = list_candidates(tags, left, right, links_seen)
     weight = np.zeros((len(tags.tokens), len(target.tokens)), np.float32)
     weight[source.positions(target)] = links["en"].weights
     assert strongest == pytest.approx(weight.max(axis=0))

@@ -9,21 +9,10 @@ from corpora.kernels import Array
 from corpora.spans import OUTSIDE, Spans
 from corpora.vocabulary import look_up
 from projector.spans.choice import best_first
+from projector.spans.phrases import phrase_codes
 from projector.spans.vote import overlapping
 
 _LONGEST = 6
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-
-
-def _codes(tokens: Array, start: Array, end: Array) -> Array:
-    """A number for each span, the same for spans with the same words in the same order."""
-    codes = np.zeros(len(start), np.uint64)
-    rows = np.arange(len(start))
-    for step in range(int((end - start).max(initial=0))):
-        rows = rows[start[rows] + step < end[rows]]
-        mixed = (codes[rows] + tokens[start[rows] + step].astype(np.uint64) + np.uint64(1)) * _MIX
-        codes[rows] = mixed ^ (mixed >> np.uint64(29))
-    return codes
 
 
 def _untagged_mentions(corpus: Corpus, codes: Array) -> tuple[Array, Array, Array]:
@@ -39,7 +28,7 @@ def _untagged_mentions(corpus: Corpus, codes: Array) -> tuple[Array, Array, Arra
         fits = start + length <= limit
         fits[fits] = free[start[fits] + length - 1]
         start, limit = start[fits], limit[fits]
-        code = _codes(tokens, start, start + length)
+        code = phrase_codes(tokens, start, start + length)
         known = np.isin(code, codes)
         found.append((start[known], start[known] + length, code[known]))
     start, end, code = map(np.concatenate, zip(*found, strict=True))
@@ -58,7 +47,7 @@ def smooth(
     spans = corpus.spans
     if spans.per_token or len(spans) == 0:
         return corpus
-    tagged = _codes(corpus.tokens, spans.start, spans.end)
+    tagged = phrase_codes(corpus.tokens, spans.start, spans.end)
     more_start, more_end, more = _untagged_mentions(corpus, tagged)
     start, end = np.append(spans.start, more_start), np.append(spans.end, more_end)
     _, phrase, mentions = np.unique(
