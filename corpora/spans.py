@@ -130,6 +130,18 @@ class Spans:
         same = (other.start[at] == self.start) & (other.end[at] == self.end)
         return np.where(same & (other.label[at] == label), at, -1)
 
+    def overlapping(self, start: Array, end: Array) -> Array:
+        """For each `start:end`, the index of the span that shares most tokens with it, or -1."""
+        first, last = np.searchsorted(self.end, start, "right"), np.searchsorted(self.start, end)
+        best, most = np.full(len(start), -1), np.zeros(len(start), np.int64)
+        for step in range(int((last - first).max(initial=0))):
+            rows = np.flatnonzero(first + step < last)
+            at = first[rows] + step
+            shared = np.minimum(end[rows], self.end[at]) - np.maximum(start[rows], self.start[at])
+            better = shared > most[rows]
+            best[rows[better]], most[rows[better]] = at[better], shared[better]
+        return best
+
     def counts(self) -> dict[str, int]:
         """The number of spans with each label."""
         counts = np.bincount(self.label, minlength=len(self.labels))

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from projector.cycle.outcome import Outcome
     from projector.cycle.run import run
     from projector.projection import project, project_files, upper_bound
+    from projector.report import Report
     from projector.results import Projection, Summary
     from projector.source_files import SourceFiles
 
@@ -19,6 +20,7 @@ _HOMES = {
     "Cluster": "cluster",
     "Outcome": "cycle.outcome",
     "Projection": "results",
+    "Report": "report",
     "SourceFiles": "source_files",
     "Summary": "results",
     "UpperBound": "bounds",
@@ -33,6 +35,7 @@ __all__ = [
     "Cluster",
     "Outcome",
     "Projection",
+    "Report",
     "SourceFiles",
     "Summary",
     "UpperBound",

@@ -33,15 +33,17 @@ class Bound:
 class UpperBound:
     """Scores of a unanimous vote. In "1-1" a source with several links to a token casts no vote."""
 
-    variants: dict[str, Bound]
-    token_count: int = 0
+    _variants: dict[str, Bound] = field(
+        default_factory=lambda: {name: Bound() for name in VARIANTS}
+    )
+    _token_count: int = 0
 
     def _rows(self) -> list[dict[str, Any]]:
         rows = []
-        for variant, bound in self.variants.items():
+        for variant, bound in self._variants.items():
             for tokens, counts, share in (
                 ("all", bound.all_tokens, 100.0),
-                ("linked", bound.linked_tokens, percent(bound.linked_count, self.token_count)),
+                ("linked", bound.linked_tokens, percent(bound.linked_count, self._token_count)),
             ):
                 place = {"variant": variant, "tokens": tokens, "share": share}
                 for label, row in [*sorted(counts.items()), ("all", total(counts.values()))]:
@@ -50,7 +52,7 @@ class UpperBound:
 
     def to_dict(self) -> dict[str, Any]:
         """Scores by variant, then by "all" or "linked" tokens, ready for JSON."""
-        result: dict[str, Any] = {variant: {} for variant in self.variants}
+        result: dict[str, Any] = {variant: {} for variant in self._variants}
         for row in self._rows():
             entry = result[row.pop("variant")].setdefault(row.pop("tokens"), {"types": {}})
             entry["share"] = row.pop("share")
@@ -85,17 +87,22 @@ def _repaired(projected: Corpus, kept: Array) -> Spans:
     return Spans.from_runs(labels, projected.spans.labels, offsets, projected.spans.per_token)
 
 
+def add_batch(result: UpperBound, batch: Parallel, types: Sequence[str] | None = None) -> None:
+    """Count a batch whose target carries the gold tags."""
+    gold = batch.target.spans
+    result._token_count += len(batch.target.tokens)
+    for variant, bound in result._variants.items():
+        projection = strict_match(batch, None, len(batch.sources), one_to_one=variant == "1-1")
+        linked = np.logical_and.reduce([vote.linked for vote in projection.votes])
+        bound.linked_count += int(linked.sum())
+        _add(bound.all_tokens, count_spans(gold, projection.corpus.spans), types)
+        counts = count_spans(_on_tokens(gold, linked), _repaired(projection.corpus, linked))
+        _add(bound.linked_tokens, counts, types)
+
+
 def bound_of(batches: Iterable[Parallel], types: Sequence[str] | None = None) -> UpperBound:
-    """The upper bound over batches whose target carries the gold tags."""
-    result = UpperBound({variant: Bound() for variant in VARIANTS})
+    """The upper bound over all batches."""
+    result = UpperBound()
     for batch in batches:
-        gold = batch.target.spans
-        result.token_count += len(batch.target.tokens)
-        for variant, bound in result.variants.items():
-            projection = strict_match(batch, None, len(batch.sources), one_to_one=variant == "1-1")
-            linked = np.logical_and.reduce([vote.linked for vote in projection.votes])
-            bound.linked_count += int(linked.sum())
-            _add(bound.all_tokens, count_spans(gold, projection.corpus.spans), types)
-            counts = count_spans(_on_tokens(gold, linked), _repaired(projection.corpus, linked))
-            _add(bound.linked_tokens, counts, types)
+        add_batch(result, batch, types)
     return result

@@ -7,8 +7,8 @@ import numpy as np
 
 from corpora.kernels import Array
 from corpora.spans import ranges
-from tagger.attributes import Found, Group
 from tagger.gazetteers import Gazetteer, Phrase
+from tagger.perceptron.attributes import Found, Group
 from tagger.settings import Settings
 from tagger.spelling import Spelling
 

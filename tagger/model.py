@@ -9,7 +9,7 @@ from corpora.corpus import Corpus, Entity
 from corpora.errors import FilePath
 from corpora.splitting import Splitting, entities_in_text, split_text
 
-KINDS = {"perceptron tagger": ("tagger.perceptron", "PerceptronTagger", 1)}
+KINDS = {"perceptron tagger": ("tagger.perceptron.model", "PerceptronTagger", 1)}
 """For each kind of archive the module and class that read it, and its newest format."""
 
 

@@ -14,7 +14,7 @@ from corpora.splitting import Splitting
 from tagger.gazetteers import Gazetteer, read_gazetteer
 from tagger.lexicons import Lexicon, read_lexicon
 from tagger.model import Tagger
-from tagger.perceptron_training import train_perceptron
+from tagger.perceptron.training import train_perceptron
 from tagger.settings import Settings
 
 log = logging.getLogger(__name__)

@@ -8,6 +8,7 @@ from projector.cli.link_options import one_based
 from projector.cli.options import option
 
 if TYPE_CHECKING:
+    from projector.backoff import Backoff
     from projector.source_files import SourceFiles
 
 Sources = Annotated[
@@ -28,6 +29,24 @@ SourceLabelMap = Annotated[
         metavar="OLD=NEW",
         help="Rename a label (GPE=LOC) or drop it (MISC=O); in the second source only: 2:GPE=LOC.",
     ),
+]
+MethodName = Annotated[
+    str,
+    option(
+        "--method",
+        metavar="NAME",
+        help="spans (the most accurate) or strict-match (the published vote on each token).",
+    ),
+]
+BackoffFile = Annotated[
+    str | None, option("--backoff", metavar="DB", help="Settle open cases by this database.")
+]
+MinVotes = Annotated[
+    int | None,
+    option("--min-votes", metavar="N", help="Sources that must agree.  [default: a majority]"),
+]
+Threshold = Annotated[
+    float, option("--threshold", metavar="X", help="Drop entities less sure than this, 0 to 1.")
 ]
 
 _FLAGS = {"--source": "-s", "--links": "-a", "--reverse": "-r"}
@@ -52,6 +71,13 @@ def _by_source(flag: str, paths: list[str], count: int, given: Sequence[str]) ->
 def common_labels(mapping: dict[str, str]) -> dict[str, str]:
     """The part of `--map` that names no source."""
     return {old: new for old, new in mapping.items() if not _NUMBERED.fullmatch(old)}
+
+
+def open_backoff(path: str | None, mapping: dict[str, str]) -> "Backoff | None":
+    """The value of `--backoff`, under the names that `--map` gives its labels."""
+    from projector.backoff import Backoff
+
+    return None if path is None else Backoff.open(path).map_labels(common_labels(mapping))
 
 
 def source_files(

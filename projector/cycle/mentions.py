@@ -10,7 +10,6 @@ from corpora.spans import OUTSIDE, Spans
 from corpora.vocabulary import look_up
 from projector.spans.choice import best_first
 from projector.spans.phrases import phrase_codes
-from projector.spans.vote import overlapping
 
 _LONGEST = 6
 
@@ -84,6 +83,6 @@ def pool(corpus: Corpus, taggings: list[Spans]) -> Corpus:
     spans = Spans(start[chosen], end[chosen], label[chosen], labels, None, taggings[0].per_token)
     backing = np.zeros(len(spans), np.float32)
     for other in taggings:
-        partner = overlapping(other, spans.start, spans.end)
+        partner = other.overlapping(spans.start, spans.end)
         backing[partner >= 0] += other.confidences()[partner[partner >= 0]]
     return corpus.with_spans(replace(spans, confidence=backing / len(taggings)))

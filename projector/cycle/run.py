@@ -89,12 +89,12 @@ def _write_report(
     run = labelling.run
     report = Report(f"A tagger for {run.config.target}, from {', '.join(run.config.sources)}")
     for warning in outcome.warnings:
-        report.add_warning(
-            warning[0].upper() + warning[1:] if warning.startswith("the ") else warning
-        )
+        report.add_warning(warning)
     for name, corpus in tagged.items():
         types = list(outcome.scores[name].entities)
-        report.add_test(f"{name} tagger", run.tagged(run.config.target, "test")[0], corpus, types)
+        report.add_test(
+            f"{name.capitalize()} tagger", run.tagged(run.config.target, "test")[0], corpus, types
+        )
     signs = pd.DataFrame(outcome.signs(), columns=["measure", "percent", "meaning"])
     report.add_table("Without gold", signs, "These need no test set. None of them is an accuracy.")
     for batch, projection, _ in labelling.batches():

@@ -47,19 +47,6 @@ def _boundaries(proposals: Sequence[Proposal], weights: Array) -> tuple[Array, A
     return proposed >> 32, proposed & 0xFFFFFFFF, votes
 
 
-def overlapping(spans: Spans, start: Array, end: Array) -> Array:
-    """For each `start:end`, the index of the span that shares most tokens with it, or -1."""
-    first, last = np.searchsorted(spans.end, start, side="right"), np.searchsorted(spans.start, end)
-    best, most = np.full(len(start), -1), np.zeros(len(start), np.int64)
-    for step in range(int((last - first).max(initial=0))):
-        rows = np.flatnonzero(first + step < last)
-        at = first[rows] + step
-        shared = np.minimum(end[rows], spans.end[at]) - np.maximum(start[rows], spans.start[at])
-        better = shared > most[rows]
-        best[rows[better]], most[rows[better]] = at[better], shared[better]
-    return best
-
-
 def _settle_types(type_votes: Array, frequency: Array) -> tuple[Array, Array]:
     """Each entity's type and the rule that chose it. The database only breaks ties."""
     tied = type_votes >= (1 - _TIE_MARGIN) * type_votes.max(axis=1, keepdims=True, initial=0)
@@ -93,7 +80,7 @@ def project_spans(
     weights = source_weights(agreement([vote.spans for vote in votes]), np.array(quality))
     start, end, exact = _boundaries(proposals, weights)
 
-    partners = [overlapping(proposal.spans, start, end) for proposal in proposals]
+    partners = [proposal.spans.overlapping(start, end) for proposal in proposals]
     type_votes = np.zeros((len(start), len(labels)))
     for proposal, partner, weight in zip(proposals, partners, weights, strict=True):
         rows = np.flatnonzero(partner >= 0)

@@ -12,7 +12,7 @@ import pytest
 from corpora import Corpus, InputError
 from corpora.archive import write_archive
 from tagger import load
-from tagger.inspection import explain, strongest_features
+from tagger.perceptron.inspection import explain, strongest_features
 
 STORED = Path(__file__).parents[1] / "stored" / "perceptron-1.model"
 TEXT = Corpus.from_tokens(

@@ -13,7 +13,7 @@ from corpora.config import convert
 from corpora.corpus import Column
 from corpora.vocabulary import intern_words
 from tagger import Gazetteer, Lexicon, Settings, load, tag_batches, train, word_cache
-from tagger.inspection import explain
+from tagger.perceptron.inspection import explain
 from tagger.settings import TrainingFile, commented_file
 from tagger.spelling import Spelling
 

@@ -9,17 +9,17 @@ import pytest
 from corpora import Corpus
 from corpora.spans import Spans
 from tagger import Gazetteer, Settings
-from tagger.decoding import best_path, state_probabilities
-from tagger.features import Features
-from tagger.grams import KeyTable, distinct, gram_keys
-from tagger.inference import Scorer
-from tagger.lanes import aligned_rows
-from tagger.learning import Learner, Truth
 from tagger.matching import Matcher
-from tagger.mentions import mention_pairs
-from tagger.states import States
-from tagger.weights import Weights
-from tagger.word_cache import WordCache
+from tagger.perceptron.decoding import best_path, state_probabilities
+from tagger.perceptron.features import Features
+from tagger.perceptron.grams import KeyTable, distinct, gram_keys
+from tagger.perceptron.inference import Scorer
+from tagger.perceptron.lanes import aligned_rows
+from tagger.perceptron.learning import Learner, Truth
+from tagger.perceptron.mentions import mention_pairs
+from tagger.perceptron.states import States
+from tagger.perceptron.weights import Weights
+from tagger.perceptron.word_cache import WordCache
 
 pytestmark = pytest.mark.kernels
 

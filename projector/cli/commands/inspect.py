@@ -11,7 +11,7 @@ from projector.cli.tables import print_json, print_table
 if TYPE_CHECKING:
     from corpora import Corpus
     from tagger import Tagger
-    from tagger.inspection import Explanation
+    from tagger.perceptron.inspection import Explanation
 
 
 def _is_archive(path: str) -> bool:
@@ -49,8 +49,8 @@ def _show_lexicon(path: str, word: str | None, top: int, as_json: bool) -> None:
 
 
 def _show_model(tagger: "Tagger", top: int, as_json: bool) -> None:
-    from tagger.inspection import strongest_features
-    from tagger.perceptron import PerceptronTagger
+    from tagger.perceptron.inspection import strongest_features
+    from tagger.perceptron.model import PerceptronTagger
 
     strongest = strongest_features(tagger, top) if isinstance(tagger, PerceptronTagger) else {}
     if as_json:
@@ -96,8 +96,8 @@ def _explain(
     tagger: "Tagger", corpus: "Corpus", token: str | None, top: int, as_json: bool
 ) -> None:
     from corpora import InputError
-    from tagger.inspection import explain
-    from tagger.perceptron import PerceptronTagger
+    from tagger.perceptron.inspection import explain
+    from tagger.perceptron.model import PerceptronTagger
 
     if not isinstance(tagger, PerceptronTagger):
         raise InputError("only a perceptron has weights to explain a tag", "Leave the text out")

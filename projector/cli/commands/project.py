@@ -9,11 +9,15 @@ from projector.cli.app import command
 from projector.cli.link_options import LinkBase, LinkDirection
 from projector.cli.options import Json, Out, argument, label_map, option
 from projector.cli.source_options import (
+    BackoffFile,
     ForwardLinks,
+    MethodName,
+    MinVotes,
     ReverseLinks,
     SourceLabelMap,
     Sources,
-    common_labels,
+    Threshold,
+    open_backoff,
     source_files,
 )
 from projector.cli.tables import print_json
@@ -42,24 +46,10 @@ def project_command(
     out: Out,
     links: ForwardLinks = None,
     reverse: ReverseLinks = None,
-    method: Annotated[
-        str,
-        option(
-            "--method",
-            metavar="NAME",
-            help="spans (the most accurate) or strict-match (the published vote on each token).",
-        ),
-    ] = "spans",
-    backoff: Annotated[
-        str | None, option("--backoff", metavar="DB", help="Settle open cases by this database.")
-    ] = None,
-    min_votes: Annotated[
-        int | None,
-        option("--min-votes", metavar="N", help="Sources that must agree.  [default: a majority]"),
-    ] = None,
-    threshold: Annotated[
-        float, option("--threshold", metavar="X", help="Drop entities less sure than this, 0 to 1.")
-    ] = 0.0,
+    method: MethodName = "spans",
+    backoff: BackoffFile = None,
+    min_votes: MinVotes = None,
+    threshold: Threshold = 0.0,
     details: Annotated[
         str | None,
         option("--details", metavar="CSV", help="List each entity's confidence, rule and sources."),
@@ -81,7 +71,6 @@ def project_command(
     from corpora import InputError, ReadOptions, read_corpus
     from corpora.batches import check_parallel
     from corpora.outputs import check_output
-    from projector.backoff import Backoff
     from projector.projection import project_files
 
     if as_json and "-" in (out, details):
@@ -101,9 +90,7 @@ def project_command(
         source_files(context.obj, tags, links, reverse, labels, direction, base),
         out,
         method=method,
-        backoff=None
-        if backoff is None
-        else Backoff.open(backoff).map_labels(common_labels(labels)),
+        backoff=open_backoff(backoff, labels),
         min_votes=min_votes,
         threshold=threshold,
         details=details,

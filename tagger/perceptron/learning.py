@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.kernels import Array, bare_kernel
-from tagger.decoding import best_path
-from tagger.lanes import LANES, add, aligned_rows, load, store
-from tagger.scoring import NAMES_WORD, Encoded, gather, sum_features
+from tagger.perceptron.decoding import best_path
+from tagger.perceptron.lanes import LANES, add, aligned_rows, load, store
+from tagger.perceptron.scoring import NAMES_WORD, Encoded, gather, sum_features
+from tagger.perceptron.states import States
+from tagger.perceptron.weights import Weights
 from tagger.settings import Settings
-from tagger.states import States
-from tagger.weights import Weights
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 

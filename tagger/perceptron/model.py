@@ -12,16 +12,16 @@ from corpora.corpus import Corpus
 from corpora.kernels import Array
 from corpora.limits import MAX_LABELS
 from corpora.splitting import Splitting
-from tagger.decoding import state_probabilities
-from tagger.features import Features
-from tagger.inference import Scorer
-from tagger.mentions import Mentions, mention_groups
 from tagger.model import Tagger
+from tagger.perceptron.decoding import state_probabilities
+from tagger.perceptron.features import Features
+from tagger.perceptron.inference import Scorer
+from tagger.perceptron.mentions import Mentions, mention_groups
+from tagger.perceptron.states import States
+from tagger.perceptron.weights import Weights
+from tagger.perceptron.word_cache import WordCache
 from tagger.resources import pack_resources, unpack_resources
 from tagger.settings import Settings
-from tagger.states import States
-from tagger.weights import Weights
-from tagger.word_cache import WordCache
 
 
 class _Header(msgspec.Struct):

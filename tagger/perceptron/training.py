@@ -12,17 +12,17 @@ from corpora.kernels import Array
 from corpora.progress import Advance, track
 from corpora.scores import Counts
 from corpora.splitting import Splitting
-from tagger.features import Features
 from tagger.gazetteers import Gazetteer
-from tagger.inference import Scorer
-from tagger.learning import Learner, Truth
 from tagger.lexicons import Lexicon
-from tagger.mentions import Mentions, mention_groups
-from tagger.perceptron import PerceptronTagger
-from tagger.scoring import Encoded
+from tagger.perceptron.features import Features
+from tagger.perceptron.inference import Scorer
+from tagger.perceptron.learning import Learner, Truth
+from tagger.perceptron.mentions import Mentions, mention_groups
+from tagger.perceptron.model import PerceptronTagger
+from tagger.perceptron.scoring import Encoded
+from tagger.perceptron.states import States
+from tagger.perceptron.weights import Weights
 from tagger.settings import Settings
-from tagger.states import States
-from tagger.weights import Weights
 
 log = logging.getLogger(__name__)
 

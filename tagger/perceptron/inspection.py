@@ -6,9 +6,9 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from corpora.kernels import Array
-from tagger.decoding import state_probabilities
-from tagger.perceptron import PerceptronTagger
-from tagger.scoring import gather
+from tagger.perceptron.decoding import state_probabilities
+from tagger.perceptron.model import PerceptronTagger
+from tagger.perceptron.scoring import gather
 
 
 class Reason(NamedTuple):

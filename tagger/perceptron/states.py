@@ -7,7 +7,7 @@ import numpy as np
 
 from corpora.kernels import Array
 from corpora.spans import Spans
-from tagger.lanes import LANES, aligned_rows, whole_lanes
+from tagger.perceptron.lanes import LANES, aligned_rows, whole_lanes
 
 _PLACES = {"bilou": "BILU", "bio": "BI", "plain": "U", "plain-or-none": "U"}
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from corpora.archive import Archive
 from corpora.kernels import Array
-from tagger.lanes import aligned_rows
-from tagger.states import States
+from tagger.perceptron.lanes import aligned_rows
+from tagger.perceptron.states import States
 
 _LARGEST = 2047
 """Stored weights are integers up to this: finer steps change no score, and pack worse."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.kernels import Array
-from tagger.decoding import best_path
-from tagger.grams import distinct
-from tagger.lanes import aligned_rows
-from tagger.scoring import Encoded, add_words, gather, sum_features, window_span
-from tagger.states import States
-from tagger.weights import Weights
+from tagger.perceptron.decoding import best_path
+from tagger.perceptron.grams import distinct
+from tagger.perceptron.lanes import aligned_rows
+from tagger.perceptron.scoring import Encoded, add_words, gather, sum_features, window_span
+from tagger.perceptron.states import States
+from tagger.perceptron.weights import Weights
 
 _PIECE_SCORES = 1 << 17
 

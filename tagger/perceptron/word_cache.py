@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.kernels import Array
-from tagger.features import Features
-from tagger.lanes import aligned_rows
-from tagger.scoring import sum_words, window_span
-from tagger.weights import Weights
+from tagger.perceptron.features import Features
+from tagger.perceptron.lanes import aligned_rows
+from tagger.perceptron.scoring import sum_words, window_span
+from tagger.perceptron.weights import Weights
 
 _BUDGET_BYTES = 96 << 20
 _WIDEST = 128

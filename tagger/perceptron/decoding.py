@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from corpora.kernels import Array, bare_kernel, vector_kernel
-from tagger.lanes import LANES, add, fill, larger, load, store
+from tagger.perceptron.lanes import LANES, add, fill, larger, load, store
 
 
 @bare_kernel

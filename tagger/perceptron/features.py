@@ -10,13 +10,13 @@ from corpora.corpus import Corpus
 from corpora.errors import InputError
 from corpora.kernels import Array
 from corpora.vocabulary import offsets_of
-from tagger.attributes import Attributes, Found, Group
 from tagger.gazetteers import Gazetteer
-from tagger.grams import KeyTable, distinct, gram_keys, part_bits
 from tagger.lexicons import Lexicon
 from tagger.matching import Matcher
-from tagger.mentions import mention_groups
-from tagger.scoring import Encoded
+from tagger.perceptron.attributes import Attributes, Found, Group
+from tagger.perceptron.grams import KeyTable, distinct, gram_keys, part_bits
+from tagger.perceptron.mentions import mention_groups
+from tagger.perceptron.scoring import Encoded
 from tagger.settings import Settings
 from tagger.spelling import Spelling
 

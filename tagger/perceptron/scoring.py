@@ -9,7 +9,7 @@ import numpy as np
 from numpy import uint64
 
 from corpora.kernels import Array, bare_kernel
-from tagger.lanes import LANES, add, fill, load, store
+from tagger.perceptron.lanes import LANES, add, fill, load, store
 
 COLUMN, OFFSET, BASE, STEP, NAMES_WORD = range(5)
 """A use's fields: feature `BASE + STEP * id`, for the id in `COLUMN` of the token at `OFFSET`."""

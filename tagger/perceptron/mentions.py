@@ -12,10 +12,10 @@ from corpora.corpus import Corpus
 from corpora.kernels import Array
 from corpora.spans import ranges
 from corpora.vocabulary import intern_words
-from tagger.attributes import Found, Group
+from tagger.perceptron.attributes import Found, Group
+from tagger.perceptron.states import States
 from tagger.settings import Settings
 from tagger.spelling import Spelling
-from tagger.states import States
 
 _NEAREST = 8
 """So many mentions on each side are asked."""

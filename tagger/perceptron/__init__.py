@@ -1,0 +1,1 @@
+"""The averaged structured perceptron: `model.py` tags, `training.py` learns."""
