@@ -1,4 +1,4 @@
-"""One self-contained HTML page that explains a projection or a tagger."""
+"""One HTML file that explains a projection or a tagger's test, and its tables."""
 
 from projector.report.builder import Report
 

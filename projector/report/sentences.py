@@ -1,138 +1,99 @@
-"""The sample of sentences that the page shows, as plain values."""
+"""One sentence as the page's script wants it. Positions count from the sentence's start."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from corpora.corpus import Corpus
-from corpora.kernels import Array
 from corpora.spans import Spans
-from projector.report.errors import CAUSES, KINDS, Errors
+from projector.report.mistakes import CAUSES, KINDS, MISSED, Mistakes
 from projector.results import RULES, Projection
-from projector.sources import Parallel
-from projector.spans.phrases import combined
+from projector.sources import Parallel, Source
 
-Record = dict[str, Any]
-
-_LONGEST = 300
-_FAINTEST_LINK = 0.2
+_Span = tuple[int, int, str]
 
 
-class Sample:
-    """Keeps the `size` sentences that rank first in a fixed random order, the interesting first."""
-
-    def __init__(self, name: str, size: int, favoured: str) -> None:
-        self.name, self.size, self.favoured = name, size, favoured
-        self.total = 0
-        self._kept: list[tuple[float, int, Record]] = []
-
-    def offer(self, corpus: Corpus, interesting: Array, describe: Callable[[int], Record]) -> None:
-        """Consider the next batch. `interesting` has the positions of tokens worth a look."""
-        numbers = self.total + np.arange(len(corpus))
-        rank = combined(numbers, numbers * 0) / 2.0**64 + 1 + 2 * (corpus.lengths > _LONGEST)
-        rank[np.unique(corpus.sentence_of(interesting))] -= 1
-        bar = self._kept[-1][0] if len(self._kept) == self.size else np.inf
-        for at in np.argsort(rank)[: self.size].tolist():
-            if rank[at] < bar and corpus.lengths[at]:
-                self._kept.append((rank[at], self.total + at + 1, describe(at)))
-        self._kept = sorted(self._kept, key=lambda entry: entry[:2])[: self.size]
-        self.total += len(corpus)
-
-    def to_dict(self) -> Record:
-        """The sample in corpus order, and what it is a sample of."""
-        kept = sorted(self._kept, key=lambda entry: entry[1])
-        sentences = [{"number": number, **record} for _, number, record in kept]
-        return {
-            "name": self.name,
-            "total": self.total,
-            "favoured": self.favoured,
-            "sentences": sentences,
-        }
+def _within(spans: Spans, corpus: Corpus, sentence: int) -> Iterator[tuple[int, _Span]]:
+    """The sentence's spans, each with its index."""
+    base, limit = corpus.offsets[sentence : sentence + 2].tolist()
+    for at in range(*np.searchsorted(spans.start, [base, limit]).tolist()):
+        label = spans.labels[spans.label[at]]
+        yield at, (int(spans.start[at]) - base, int(spans.end[at]) - base, label)
 
 
-def _text(corpus: Corpus, sentence: int) -> Record:
-    own = corpus[sentence]
-    classes = [unicodedata.bidirectional(token[:1] or " ") for token in own.tokens]
-    right_to_left = classes.count("R") + classes.count("AL") > classes.count("L")
+def _spans(spans: Spans, corpus: Corpus, sentence: int) -> list[_Span]:
+    return [span for _, span in _within(spans, corpus, sentence)]
+
+
+def _text(corpus: Corpus, sentence: int) -> dict[str, Any]:
+    """Most letters decide the direction: a browser would go by the first, often a foreign name."""
+    start, end = corpus.offsets[sentence : sentence + 2]
+    tokens = [corpus.vocabulary.words[token] for token in corpus.tokens[start:end].tolist()]
+    classes = list(map(unicodedata.bidirectional, "".join(tokens)))
+    leftwards = classes.count("R") + classes.count("AL") > classes.count("L")
+    return {"tokens": tokens, "dir": "rtl" if leftwards else "ltr"}
+
+
+def _add_mark(marks: list[dict[str, Any]], span: _Span, state: str, **facts: Any) -> None:
+    """Marks cannot overlap, so the first to claim a token has it."""
+    if all(span[1] <= mark["span"][0] or mark["span"][1] <= span[0] for mark in marks):
+        marks.append({"span": span, "state": state, **facts})
+        marks.sort(key=lambda mark: mark["span"])
+
+
+def _confidence(spans: Spans, at: int) -> float | None:
+    return None if spans.confidence is None else round(float(spans.confidence[at]), 2)
+
+
+def tagged_sentence(corpus: Corpus, mistakes: Mistakes | None, sentence: int) -> dict[str, Any]:
+    """The text, a mark for each entity and each missed one, and the errors."""
+    marks = [
+        {"span": span, "state": "found", "confidence": _confidence(corpus.spans, at)}
+        for at, span in _within(corpus.spans, corpus, sentence)
+    ]
+    errors = []
+    if mistakes is not None:
+        for at, span in _within(mistakes.spans, corpus, sentence):
+            cause = None if mistakes.causes is None else CAUSES[mistakes.causes[at]]
+            errors.append({"span": span, "kind": KINDS[mistakes.kinds[at]], "cause": cause})
+            if mistakes.kinds[at] == MISSED:
+                _add_mark(marks, span, "missed")
+    return {**_text(corpus, sentence), "marks": marks, "errors": errors, "votes": []}
+
+
+def _source(source: Source, sentence: int) -> dict[str, Any]:
+    links = source.links[sentence : sentence + 1]
+    percents = np.rint(100 * links.link_weights()).astype(int)
+    rows = np.column_stack([links.source, links.target, percents])[percents >= 10]
     return {
-        "tokens": own.tokens,
-        "direction": "rtl" if right_to_left else "ltr",
-        "entities": [{"start": e.start, "end": e.end, "label": e.label} for e in own.entities],
+        **_text(source.tags, sentence),
+        "entities": _spans(source.tags.spans, source.tags, sentence),
+        "links": sorted(rows.tolist()),
     }
 
 
-def _place(spans: Spans, index: int, base: int) -> Record | None:
-    if index < 0:
-        return None
-    start, end = int(spans.start[index] - base), int(spans.end[index] - base)
-    return {"start": start, "end": end, "label": spans.labels[spans.label[index]]}
-
-
-def describe_tagging(
-    predicted: Corpus,
-    sentence: int,
-    gold: Spans,
-    errors: Errors | None,
-    causes: Array | None = None,
-) -> Record:
-    """A sentence with its predicted entities, and with its missed gold entities among them."""
-    record = _text(predicted, sentence)
-    base, limit = predicted.offsets[sentence : sentence + 2].tolist()
-    first = int(np.searchsorted(predicted.spans.start, base))
-    for index, entity in enumerate(record["entities"], first):
-        entity["index"] = index
-        if predicted.spans.confidence is not None:
-            entity["confidence"] = round(float(predicted.spans.confidence[index]), 2)
-    if errors is None:
-        return record
-    for entity in record["entities"]:
-        start, end = np.array([[entity["start"] + base], [entity["end"] + base]])
-        entity["gold"] = _place(gold, int(gold.overlapping(start, end)[0]), base)
-        right = entity["gold"] == {key: entity[key] for key in ("start", "end", "label")}
-        entity["verdict"] = "correct" if right else "wrong boundary"
-    places = np.maximum(*errors.bounds(gold, predicted.spans)[::2])
-    for error in np.flatnonzero((base <= places) & (places < limit)).tolist():
-        own = _place(gold, errors.gold[error], base)
-        if errors.predicted[error] >= 0:
-            entity = record["entities"][errors.predicted[error] - first]
-        else:
-            record["entities"].append(entity := {**(own or {})})
-        entity |= {"gold": own, "verdict": KINDS[errors.kind[error]]}
-        if causes is not None:
-            entity["cause"] = CAUSES[causes[error]]
-    record["entities"].sort(key=lambda entity: entity["start"])
-    return record
-
-
-def with_votes(record: Record, batch: Parallel, projection: Projection, sentence: int) -> Record:
-    """Add the sources with their links, and what each of them says about each entity."""
-    base, limit = batch.target.offsets[sentence : sentence + 2].tolist()
-    record["sources"] = []
-    for source in batch.sources:
-        links = source.links[sentence : sentence + 1]
-        links = links.where(links.link_weights() >= _FAINTEST_LINK)
-        weights = links.link_weights().astype(float).round(2).tolist()
-        drawn = list(zip(links.source.tolist(), links.target.tolist(), weights, strict=True))
-        record["sources"].append(
-            {"name": source.name, **_text(source.tags, sentence), "links": drawn}
-        )
-    for entity in record["entities"]:
-        start, end = np.array([[entity["start"] + base], [entity["end"] + base]])
-        if "index" in entity:
-            entity["rule"] = RULES[projection.rules[entity["index"]]]
-        entity["votes"] = [
-            {
-                "name": vote.name,
-                "span": _place(vote.spans, int(vote.spans.overlapping(start, end)[0]), base),
-                "linked": bool(vote.linked[start[0] : end[0]].any()),
-            }
-            for vote in projection.votes
-        ]
-    proposals = {
-        tuple(spans.select(slice(*np.searchsorted(spans.start, [base, limit]))).triples())
-        for spans in (projection.corpus.spans, *(vote.spans for vote in projection.votes))
+def projected_sentence(
+    batch: Parallel, projection: Projection, mistakes: Mistakes | None, sentence: int
+) -> dict[str, Any]:
+    """`tagged_sentence`, with the rules, the votes, their sources, and what was turned down."""
+    corpus, sources = projection.corpus, {source.name: source for source in batch.sources}
+    record = tagged_sentence(corpus, mistakes, sentence)
+    marks = record["marks"]
+    rules = {
+        span: RULES[projection.rules[at]] for at, span in _within(corpus.spans, corpus, sentence)
     }
-    record["disputed"] = len(proposals) > 1
+    for mark in marks:
+        mark["rule"] = rules.get(mark["span"])
+    record["dropped"] = []
+    for at, span in _within(projection.dropped, corpus, sentence):
+        record["dropped"].append(span)
+        _add_mark(marks, span, "dropped", confidence=_confidence(projection.dropped, at))
+    for vote in projection.votes:
+        spans = _spans(vote.spans, corpus, sentence)
+        source = _source(sources[vote.name], sentence) if vote.name in sources else None
+        record["votes"].append({"name": vote.name, "spans": spans, "source": source})
+        for span in spans:
+            _add_mark(marks, span, "outvoted")
     return record

@@ -1,21 +1,22 @@
 import csv
 import json
-import os
 import re
-import shutil
-import socket
-import subprocess
-import time
-import urllib.request
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from alignments import Links
-from corpora import Corpus
-from projector import Report, project
+from corpora import Corpus, evaluate, read_corpus
+from projector import Report, upper_bound
+from projector.results import Vote
 from projector.sources import Parallel, Source
+from projector.strict import strict_match
 
-HOSTILE = "</script><script>document.title='run'</script><img/src=x>"
+MARKUP = "</script><script>document.title='run'</script><img/src=x>"
+STRAIGHT = [[(0, 0), (1, 1)]]
+ENTER, ESCAPE = "\ue007", "\ue00c"
 
 
 def corpus(*lines):
@@ -23,31 +24,32 @@ def corpus(*lines):
     return Corpus.from_tokens(*([[pair[n] for pair in row] for row in rows] for n in (0, 1)))
 
 
-def explained(target, *sources, report=None):
-    """Strict match of (tags, links) sources, with the target's tags as gold."""
-    linked = [
-        Source(f"s{n}", tags, Links.from_pairs(links)) for n, (tags, links) in enumerate(sources)
-    ]
-    result = project(
-        target, [s.tags for s in linked], [s.links for s in linked], method="strict-match"
-    )
-    report = report or Report()
-    report.add_projection(Parallel(target, linked), result, gold=True)
+def parallel(target, *sources):
+    named = [Source(f"s{n}", tags, Links.from_pairs(to)) for n, (tags, to) in enumerate(sources)]
+    return Parallel(target, named)
+
+
+def explained(*batches, **settings):
+    report = Report(**settings)
+    for batch in batches:
+        report.add_projection(batch, strict_match(batch), gold=True)
     return report
+
+
+def page_of(report, folder):
+    report.save(folder / "page.html")
+    return (folder / "page.html").read_text("utf-8")
 
 
 def test_errors_are_sorted_into_kinds():
     report = Report()
     gold = corpus("a|B-X b c|B-X d|B-X e|I-X f|B-X g")
-    report.add_test("T", gold, corpus("a b|B-Y c|B-Y d|B-X e f|B-X g"))
-    assert report.frames()["T: errors"].set_index("type").to_dict("index") == {
-        "X": {"missed": 1, "spurious": 0, "wrong type": 1, "wrong boundary": 1},
-        "Y": {"missed": 0, "spurious": 1, "wrong type": 0, "wrong boundary": 0},
-        "all": {"missed": 1, "spurious": 1, "wrong type": 1, "wrong boundary": 1},
-    }
-
-
-STRAIGHT = [[(0, 0), (1, 1)]]
+    report.add_test("T", gold, corpus("a b|B-Y c|B-Y d|B-X e|B-X f|B-X g"))
+    assert report.frames()["T: errors"].to_numpy().tolist() == [
+        ["X", 1, 0, 1, 1, 3],
+        ["Y", 0, 1, 0, 0, 1],
+        ["all", 1, 1, 1, 1, 4],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -55,136 +57,162 @@ STRAIGHT = [[(0, 0), (1, 1)]]
     [
         ("a|B-X b", [("a|B-Y b", STRAIGHT)], "source tag"),
         ("a|B-X b", [("a b", STRAIGHT)], "source tag"),
+        ("a b", [("a|B-X b", STRAIGHT)], "source tag"),
         ("a|B-X b", [("a|B-X b", [[(0, 1), (1, 0)]])], "link"),
-        ("a|B-X b|I-X", [("a|B-X b|I-X", [[(0, 0)]])], "span"),
+        ("a|B-X b c", [("a|B-X b", [[(0, 0), (0, 2)]])], "link"),
+        ("a|B-X b|I-X", [("a|B-X b|I-X", [[(0, 0)]])], "link"),
+        ("the|B-X b|I-X", [("den b|B-X", STRAIGHT)], "span"),
         ("a|B-X b", [("a|B-X b", STRAIGHT), ("a b", STRAIGHT), ("a b", STRAIGHT)], "vote"),
     ],
 )
 def test_likely_causes(gold, sources, cause):
-    report = explained(corpus(gold), *((corpus(tags), links) for tags, links in sources))
-    totals = report.frames()["Projection: likely causes"].set_index("error").loc["all"]
+    report = explained(parallel(corpus(gold), *((corpus(tags), to) for tags, to in sources)))
+    totals = report.frames()["Projection: likely causes"].iloc[-1, 1:-1]
     assert list(totals[totals > 0].index) == [cause]
 
 
-def sample_of(report, path):
-    report.save(path)
-    return json.loads(re.search(r'json">(.*?)</script>', path.read_text("utf-8"))[1])[0]
-
-
-def test_the_sample_is_bounded_and_the_same_for_any_batching(tmp_path):
-    lines = [f"w{n}|B-X b" if n % 4 else f"w{n} b" for n in range(60)]
-    samples = []
-    for size in (60, 7):
-        report = Report(sample=10)
-        for start in range(0, 60, size):
-            gold = corpus(*lines[start : start + size])
-            explained(
-                gold, (corpus(*["a b|B-Y"] * len(gold)), [[(0, 0)]] * len(gold)), report=report
-            )
-        samples.append(sample_of(report, tmp_path / "page.html"))
-        assert report.frames()["Projection: scores"].gold.iloc[-1] == 45
-    first, second = (
-        [(s["number"], s["tokens"]) for s in sample["sentences"]] for sample in samples
+def test_the_page_is_bounded_and_the_same_for_any_batching(tmp_path):
+    gold = corpus(*(f"w{n} b" if n % 2 else f"w{n}|B-X b" for n in range(200)))
+    tags = corpus(*("a b" if n % 4 else "a|B-X b" for n in range(200)))
+    whole = parallel(gold, (tags, STRAIGHT * 200))
+    report = explained(*(whole[at : at + 7] for at in range(0, 200, 7)), sample=20)
+    page = page_of(report, tmp_path)
+    assert page == page_of(explained(whole, sample=20), tmp_path)
+    [sample] = json.loads(re.search(r'json">(.*?)</script>', page)[1])
+    assert "20 of the 200" in sample["statement"]
+    assert all(s["tokens"][0] == f"w{s['number'] - 1}" for s in sample["sentences"])
+    assert sum(bool(s["marks"]) for s in sample["sentences"]) >= 16
+    frames = report.frames()
+    assert frames["Projection: scores"].equals(
+        evaluate(gold, strict_match(whole).corpus).to_frame()
     )
-    assert first == second
-    assert (len(first), samples[1]["total"]) == (10, 60)
-    assert all((number - 1) % 4 for number, _ in first)
+    bound = upper_bound(gold, [tags], [whole.sources[0].links])
+    assert frames["Projection: upper bound by type"].equals(bound.to_frame())
+
+
+def test_a_vote_without_links_has_no_link_coverage():
+    batch = parallel(corpus("a b"), (corpus("a|B-X b"), STRAIGHT))
+    result, report = strict_match(batch), Report()
+    tagger = Vote("tagger", result.corpus.spans, np.zeros(2, bool), 1)
+    report.add_projection(batch, replace(result, votes=[*result.votes, tagger]))
+    assert list(report.frames()) == ["Projection: entities", "Projection: sources"]
+    assert report.frames()["Projection: sources"].link_coverage.isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("lines", [[], [""], ["a b"], ["a " * 1001]])
+def test_nothing_to_show_still_makes_a_page(lines, tmp_path):
+    report = explained(parallel(corpus(*lines), (corpus(*lines), [[]] * len(lines))))
+    report.add_test("T", corpus(*lines), corpus(*lines))
+    assert "Upper bound" in page_of(report, tmp_path)
+
+
+def test_no_table_replaces_another_or_leaves_the_folder(tmp_path):
+    report = Report()
+    for name in ("../a", "A", "A"):
+        report.add_table(name, pd.DataFrame([[1]]))
+    report.save_tables(tmp_path)
+    assert len(list(tmp_path.glob("*.csv"))) == len(report.frames()) == 3
 
 
 def test_the_command_writes_the_page_and_tables(cli, write, tmp_path):
     gold, tags = write("gold", "a B-=1+1\nb O\n"), write("tags", "a B-=1+1\nb O\nc O\n")
-    options = ["-s", tags, "-a", write("links", "0-0 2-1\n"), "--tables", tmp_path]
-    assert cli("report", gold, *options, "-o", tmp_path / "page.html").status == 0
-    rows = list(
-        csv.reader((tmp_path / "projection-scores.csv").read_text("utf-8-sig").splitlines())
-    )
-    assert rows[1][:4] == ["'=1+1", "100.0", "100.0", "100.0"]
-    assert "Upper bound" in (tmp_path / "page.html").read_text("utf-8")
-    assert cli("report", gold, "-o", tmp_path / "other.html").status == 2
+    page = tmp_path / "page.html"
+    options = ["-s", tags, "-a", write("links", "0-0 2-1\n"), "--tables", tmp_path, "-o", page]
+    assert cli("report", gold, *options).status == 0
+    table = (tmp_path / "projection-scores.csv").read_text("utf-8-sig")
+    assert list(csv.reader(table.splitlines()))[1][:4] == ["'=1+1", "100.0", "100.0", "100.0"]
+    assert "Upper bound" in page.read_text("utf-8")
+    for target in ([gold, "--no-gold"], [write("text", "a b\n")]):
+        assert cli("report", *target, *options).status == 0
+        assert "Upper bound" not in page.read_text("utf-8")
 
 
-class Browser:
-    """The few WebDriver calls that the test needs."""
+def test_the_command_scores_predictions(cli, demo_data, tmp_path):
+    gold, options = demo_data / "de.test.conll", ["--types", "PER", "--tables", tmp_path]
+    assert cli("report", gold, gold, *options, "-o", "-").out.startswith("<!DOCTYPE html>")
+    people = read_corpus(gold).spans.counts()["PER"]
+    assert pd.read_csv(tmp_path / "tagger-scores.csv").correct.tolist() == [people, people]
 
-    def __init__(self, address):
-        self.address = address
-        self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
-    def post(self, path, **body):
-        with self.opener.open(self.address + path, json.dumps(body).encode(), 60) as response:
-            return json.load(response)["value"]
-
-    def find(self, selector):
-        return next(iter(self.post("/element", using="css selector", value=selector).values()))
-
-    def click(self, selector):
-        self.post(f"/element/{self.find(selector)}/click")
-
-    def type(self, selector, text):
-        self.post(f"/element/{self.find(selector)}/value", text=text)
-
-    def all(self, selector, expression="e.textContent"):
-        script = f"return [...document.querySelectorAll(arguments[0])].map(e => {expression})"
-        return self.post("/execute/sync", script=script, args=[selector])
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("gold", "nothing to report"),
+        ("gold gold -s gold", "together with"),
+        ("gold other", "token 2"),
+        ("gold gold --tables gold", "names a file"),
+        ("gold -s gold -a links --types x", "no file has the type"),
+        ("tagger-scores.csv gold --tables .", "also an input"),
+    ],
+)
+def test_bad_input_leaves_no_page(arguments, message, cli, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("gold", "a B-X\nb O\n")
+    write("other", "a B-X\nc O\n")
+    write("tagger-scores.csv", "token,tag\na,B-X\nb,O\n")
+    write("links", "0-0 1-1\n")
+    result = cli("report", *arguments.split(), "-o", "page.html")
+    assert (result.status, message in result.err) == (2, True), result.err
+    assert not (tmp_path / "page.html").exists()
 
 
 @pytest.fixture
-def browser():
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        pytest.skip("chromium and chromedriver are not on the PATH")
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    with subprocess.Popen([driver, f"--port={port}", "--silent"]) as process:
-        try:
-            session = Browser(f"http://127.0.0.1:{port}")
-            for _ in range(100):
-                with socket.socket() as probe:
-                    if probe.connect_ex(("127.0.0.1", port)) == 0:
-                        break
-                time.sleep(0.1)
-            wishes = {"alwaysMatch": {"goog:chromeOptions": {"binary": chromium, "args": flags}}}
-            session.address += (
-                f"/session/{session.post('/session', capabilities=wishes)['sessionId']}"
-            )
-            yield session
-            session.opener.open(urllib.request.Request(session.address, method="DELETE")).close()
-        finally:
-            process.terminate()
-
-
-def test_in_a_browser(browser, tmp_path):
-    target = corpus("Anna|B-PER singt", f"{HOSTILE}|B-ORG ja", "وصل إلى باريس|B-LOC")
-    source = corpus("Anna|B-PER sings", f"{HOSTILE}|B-ORG yes", "reached Paris|B-LOC")
-    other = corpus("Anna|B-ORG canta", f"{HOSTILE}|B-ORG sì", "raggiunse Parigi|B-LOC")
-    links = [*STRAIGHT * 2, [(0, 0), (1, 2)]]
-    report = explained(
-        target, (source, links), (source, links), (other, links), report=Report(HOSTILE)
+def page(browser, tmp_path):
+    target = corpus(
+        "Anna|B-PER singt", f"{MARKUP}|B-ORG ja", "UN وصل باريس|B-LOC", "Ulm|B-LOC ruft"
     )
+    source = corpus("Anna|B-PER sings", f"{MARKUP}|B-ORG yes", "reached Paris|B-LOC", "it calls")
+    other = corpus("Anna|B-ORG canta", f"{MARKUP}|B-ORG sì", "giunse Parigi|B-LOC", "lei chiama")
+    links = [*STRAIGHT * 2, [(0, 1), (1, 2)], *STRAIGHT]
+    batch = parallel(target, (source, links), (source, links), (other, links))
+    report = explained(batch, title=MARKUP)
+    report.add_warning(MARKUP)
+    report.add_table(MARKUP, pd.DataFrame({MARKUP: [MARKUP]}), MARKUP)
+    report.add_test("Tagger", corpus(*["a|B-X b"] * 30), corpus(*["a|B-Y b"] * 30))
     report.save(tmp_path / "page.html")
-    browser.post("/url", url=(tmp_path / "page.html").as_uri())
+    browser.call("/url", url=(tmp_path / "page.html").as_uri())
+    yield browser
+    assert browser.call("/se/log", type="browser") == []
 
-    assert browser.all("title") == [HOSTILE]
-    assert browser.all("img") == []
-    assert browser.all(".entity") == ["AnnaPER", f"{HOSTILE}ORG", "باريسLOC"]
 
-    browser.click("li:nth-child(1) .entity")
-    assert "Decided by agreement" in browser.all(".panel p")[0]
-    assert browser.all(".votes td:last-child") == ["Anna as PER", "Anna as PER", "Anna as ORG"]
-    assert (len(browser.all("line")), len(browser.all("line.chosen"))) == (6, 3)
+def test_markup_stays_text(page):
+    page.click("li:nth-child(2) button.entity")
+    assert page.all("title") == [MARKUP]
+    assert page.all("img") == []
+    assert page.all("li:nth-child(2) button.entity") == [f"{MARKUP} ORG"]
 
-    browser.click("li:nth-child(3) .links")
-    first, last = browser.all("li:nth-child(3) line", "e.x2.baseVal.value")[:2]
-    assert first > last, "right-to-left text starts on the right"
 
-    browser.click("#disputed")
-    assert browser.all(".entity") == ["AnnaPER"]
-    browser.click("#disputed")
-    browser.click("#type option[value=LOC]")
-    assert browser.all(".entity") == ["باريسLOC"]
-    browser.click("#type option[value='']")
-    browser.type("#text", "YES")
-    assert browser.all(".entity small") == ["ORG"]
+def test_choosing_an_entity_shows_its_votes_rule_and_links(page):
+    assert page.all(".ballot")[1:] == ["s1 votes for Anna PER", "s2 votes instead for Anna ORG"]
+    assert page.all(".facts b") == ["agreement"]
+    assert (len(page.all("path")), len(page.all("path.chosen"))) == (6, 3)
+    page.click("li:nth-child(1) button.entity")
+    assert page.all(".explanation") == []
+    page.type("li:nth-child(4) button.entity", ENTER)
+    assert page.all(".facts b") == ["missed", "source tag"]
+    page.type("li:nth-child(4) .links", ESCAPE)
+    assert page.all(".explanation") == []
+    assert page.all(":focus") == ["Ulm LOC ✗ missed"]
+
+
+def test_right_to_left_text_starts_on_the_right(page):
+    page.click("li:nth-child(3) .plain")
+    assert page.all(".sentence", "e.dir") == ["ltr", "ltr", "rtl", "ltr"]
+    first, second = page.all("li:nth-child(3) path", "e.getPointAtLength(1e6).x")[:2]
+    assert first > second
+
+
+def test_the_filters(page):
+    page.click("#disagreement")
+    assert page.all(".place") == ["1"]
+    page.click("#disagreement")
+    page.click("#type option[value=LOC]")
+    assert page.all(".place") == ["3", "4"]
+    page.click("#kind option[value=missed]")
+    assert page.all(".place") == ["4"]
+    page.click("#sample option:last-child")
+    page.click("#more")
+    assert len(page.all(".place")) == 30
+    page.click("#sample option:first-child")
+    page.type("#text", "SI")
+    assert page.all(".place") == ["1", "2"]

@@ -1,85 +1,97 @@
 """`projector report`."""
 
+import logging
+import os
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from projector.cli import source_options as shared
 from projector.cli.app import command
 from projector.cli.link_options import LinkBase, LinkDirection
-from projector.cli.options import JobCount, Out, Types, argument, label_map, option, split_names
-from projector.cli.source_options import (
-    BackoffFile,
-    ForwardLinks,
-    MethodName,
-    MinVotes,
-    ReverseLinks,
-    SourceLabelMap,
-    Threshold,
-    common_labels,
-    open_backoff,
-    source_files,
-)
+from projector.cli.options import Out, Types, argument, label_map, option, split_names
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
+    from corpora.workers import Workers
+
+log = logging.getLogger(__name__)
 
 
 @command(
     "report",
-    "report de.gold.conll -s en.conll -s es.conll -o report.html",
+    "report de.txt -s en.conll -a en.links -s it.conll -a it.links -o report.html",
     "report gold.conll predicted.conll -o report.html --tables tables",
 )
 def report_command(
     context: typer.Context,
     reading: "ReadOptions",
-    target: Annotated[str, argument("TARGET", "Text to project onto; its tags, if any, are gold.")],
+    workers: "Workers",
+    target: Annotated[str, argument("TARGET", "Tokenised text, or a file of gold tags.")],
     out: Out,
     predicted: Annotated[
-        str | None, argument("[PREDICTED]", "A tagger's output, in place of sources.")
+        str | None, argument("[PREDICTED]", "A tagger's output for TARGET, instead of sources.")
     ] = None,
-    tags: Annotated[
-        list[str] | None, option("--source", "-s", metavar="TAGS", help="A source's tags; repeats.")
-    ] = None,
-    links: ForwardLinks = None,
-    reverse: ReverseLinks = None,
+    tags: shared.Sources = [],  # noqa: B006
+    links: shared.ForwardLinks = None,
+    reverse: shared.ReverseLinks = None,
     tables: Annotated[
-        str | None, option("--tables", metavar="DIR", help="Also write the tables as CSV.")
+        str | None, option("--tables", metavar="DIR", help="Also write each table there, as CSV.")
     ] = None,
-    sample: Annotated[int, option("--sample", metavar="N", min=1, help="Sentences to show.")] = 500,
-    method: MethodName = "spans",
-    backoff: BackoffFile = None,
-    min_votes: MinVotes = None,
-    threshold: Threshold = 0.0,
+    sample: Annotated[
+        int, option("--sample", metavar="N", min=0, help="Sentences to show at most.")
+    ] = 1000,
+    title: Annotated[str | None, option("--title", metavar="TEXT", help="The heading.")] = None,
+    gold: Annotated[
+        bool | None,
+        option("--gold/--no-gold", help="Score against TARGET's tags.  [default: if it has any]"),
+    ] = None,
     types: Types = None,
-    mapping: SourceLabelMap = None,
+    method: shared.MethodName = "spans",
+    backoff: shared.BackoffFile = None,
+    min_votes: shared.MinVotes = None,
+    threshold: shared.Threshold = 0.0,
+    mapping: shared.SourceLabelMap = None,
     direction: LinkDirection = "auto",
     base: LinkBase = None,
-    jobs: JobCount = None,
 ) -> None:
     """Explain a projection, or a tagger's errors, in one HTML file."""
     from corpora import InputError
     from corpora.outputs import check_output
-    from corpora.workers import Threads
     from projector.projection import Method
-    from projector.report.reports import report_on_projection, report_on_tags
+    from projector.report import Report
+    from projector.report.files import add_projected_files, add_tested_files, short_name
 
-    if bool(tags) == (predicted is not None):
-        cause = "there are both sources and predictions" if tags else "there is nothing to explain"
-        raise InputError(cause, "Give TARGET with -s TAGS, or GOLD and PREDICTED")
-    if tags and types:
-        raise InputError(
-            "--types is for GOLD and PREDICTED", "Drop a projection's labels with --map MISC=O"
-        )
-    check_output(out, [target, predicted, backoff, *(tags or []), *(links or []), *(reverse or [])])
-    labels = label_map(mapping)
+    inputs = [target, predicted, backoff, *tags, *(links or []), *(reverse or [])]
+    check_output(out, inputs)
+    if tables is not None and os.path.exists(tables) and not os.path.isdir(tables):
+        raise InputError("--tables names a file", "Name a folder", tables)
+    labels, scored = label_map(mapping), split_names(types)
+    common = shared.common_labels(labels)
     if predicted is not None:
-        report = report_on_tags(target, predicted, labels, split_names(types), sample, reading)
-    else:
-        sources = source_files(context.obj, tags or [], links, reverse, labels, direction, base)
-        settings = Method(method, open_backoff(backoff, labels), min_votes, threshold)
-        report = report_on_projection(
-            target, sources, settings, common_labels(labels), sample, reading, Threads(jobs)
+        voting = method != "spans" or min_votes is not None or threshold or labels != common
+        if tags or links or reverse or backoff or voting or gold is False:
+            cause = "PREDICTED is given together with options of a projection"
+            raise InputError(cause, "Give either GOLD PREDICTED, or TARGET with -s")
+        report = Report(title or f"{short_name(predicted)} against {short_name(target)}", sample)
+        add_tested_files(report, target, predicted, labels, scored, reading)
+    elif tags:
+        report = Report(title or f"Projection onto {short_name(target)}", sample)
+        add_projected_files(
+            report,
+            target,
+            shared.source_files(context.obj, tags, links, reverse, labels, direction, base),
+            Method(method, shared.open_backoff(backoff, labels), min_votes, threshold),
+            tags="optional" if gold is None else "required" if gold else "ignored",
+            labels=common,
+            types=scored,
+            reading=reading,
+            workers=workers,
         )
-    report.save(out)
+    else:
+        raise InputError("there is nothing to report on", "Give sources with -s, or GOLD PREDICTED")
     if tables is not None:
-        report.save_tables(tables)
+        report.save_tables(tables, inputs=inputs)
+    report.save(out)
+    if out != "-":
+        log.info("Wrote %s. Open it in a browser.", out)
