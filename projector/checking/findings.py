@@ -57,6 +57,15 @@ class Findings:
         """Record a warning."""
         self.warnings.append(self._named(message))
 
+    def merge(self, other: "Findings") -> None:
+        """Take over another check's findings; a file that both saw is listed once."""
+        self.files += [f for f in other.files if f.path not in {own.path for own in self.files}]
+        self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+        self.doubtful_pairs += other.doubtful_pairs
+        for problem in other.problems:
+            self.add(problem)
+        self.problem_counts |= other.problem_counts
+
     def unlisted(self) -> dict[str | None, int]:
         """For each file with too many problems to list, how many more it has."""
         return {path: n - MAX_LISTED for path, n in self.problem_counts.items() if n > MAX_LISTED}

@@ -27,8 +27,8 @@ from projector.results import BACKOFF, Projection, Summary, Vote
 from projector.source_files import SourceFiles, read_parallel
 from projector.sources import Parallel, without_short_tail
 
-_THRESHOLD = 0.4
-"""Taggers miss far more than they invent, so less than a majority makes an entity."""
+_THRESHOLDS = (0.55, 0.45, 0.4)
+"""For one, two and more sources. Their taggers miss more than they invent, and seldom agree."""
 _DOUBT = 0.15
 """Between this and the threshold, a span is neither an entity nor `O`."""
 _LEAST_LINKED = 0.25
@@ -131,10 +131,11 @@ class Labelling:
         )
         trained = [name for name, language in config.sources.items() if language.train]
         titled = pooled and config.steps.titles and trained
+        usual = _THRESHOLDS[min(len(config.sources), 3) - 1] if pooled else 0.0
         return _Steps(
             Method(config.method, backoff or None, config.min_votes),
             pooled,
-            _THRESHOLD * pooled if config.threshold is None else config.threshold,
+            usual if config.threshold is None else config.threshold,
             learn_conventions(self.run.tagged(trained[0], "train")) if titled else None,
             spans and config.steps.partial_labels,
             self.tagger_votes is not None,

@@ -13,6 +13,7 @@ from corpora.workers import Jobs, workers_for
 from projector.backoff import Backoff
 from projector.cycle.config import Config, paths_in, read_config
 from projector.cycle.corrections import least_certain
+from projector.cycle.feature_search import with_selected_features
 from projector.cycle.labelling import Labelling, prepare_sources
 from projector.cycle.outcome import GOLD_TRAINED, PROJECTED, Outcome
 from projector.cycle.setting import Setting
@@ -119,6 +120,8 @@ def _cycle(run: Setting, out: Path) -> Outcome:
     projected, summary = labelling.project("Project")
     _warn_of_weak_projection(run, summary)
     recipe = Recipe.of(run)
+    if config.select_minutes:
+        recipe = with_selected_features(recipe, projected)
     for number in range(1, config.steps.rounds + 1 if config.method == "spans" else 1):
         votes = cross_tags(recipe, projected, f"Tag {config.target} for round {number}")
         labelling = Labelling(run, labelling.sources, votes)

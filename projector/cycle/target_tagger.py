@@ -1,7 +1,6 @@
 """Trains the target's tagger on the projected corpus, and on whatever else is at hand."""
 
 import logging
-import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +12,6 @@ import msgspec
 import numpy as np
 
 from corpora import Corpus, InputError, WriteOptions, evaluate, read_corpus, write_corpus
-from corpora.config import convert, read_toml
 from corpora.errors import FilePath
 from corpora.kernels import Array
 from corpora.spans import ranges
@@ -23,7 +21,7 @@ from projector.cycle.source_tags import tagger_settings
 from projector.cycle.variations import with_other_names, with_split_hyphens
 from tagger import Gazetteer, Settings, Tagger, read_gazetteer, read_lexicon, train
 from tagger.gazetteers import gazetteer_from_corpora
-from tagger.settings import TrainingFile
+from tagger.settings import read_training_file
 
 _SMALL_CORPUS = 1_000_000
 """Below this many tokens, the projection alone holds too few names."""
@@ -33,6 +31,10 @@ _HUGE_CORPUS = 100_000
 _HELD_OUT = 2_000
 _BLOCK = 10
 """Neighbouring sentences share their names, so parts are made of blocks of them."""
+
+_NOISY_LABELS: dict[str, Any] = {"margin": 2.5, "miss_margin": 0}
+"""A wide margin learns less from single wrong labels."""
+_NON_LOCAL = {"two_stage": True, "prediction_history": True, "context_aggregation": True}
 
 
 def _shares_script(target: Corpus, source: Corpus) -> bool:
@@ -78,14 +80,13 @@ class Recipe:
         table, clusters = dict(config.tagger), run.clusters(config.target)
         gazetteers: list[FilePath] = [*config.own.gazetteers]
         if config.training:
-            content, text = read_toml(config.training)
-            file, folder = (
-                convert(content, TrainingFile, config.training, text),
-                os.path.dirname(config.training),
-            )
-            table = content.get("tagger", {}) | table
-            clusters += [os.path.join(folder, path) for path in file.clusters]
-            gazetteers += [os.path.join(folder, path) for path in file.gazetteers]
+            chosen = read_training_file(config.training)
+            table = chosen["tagger"] | table
+            clusters += chosen["clusters"]
+            gazetteers += chosen["gazetteers"]
+        elif config.method == "spans" and table.get("learner") != "memory":
+            non_local = _NON_LOCAL if small and "preset" not in table else {}
+            table = _NOISY_LABELS | non_local | table
         source_data = small if steps.source_data is None else steps.source_data
         return cls(
             run,

@@ -11,7 +11,8 @@ from projector.sources import Source
 from projector.spans.candidates import Candidates, list_candidates
 from projector.spans.evidence import gather_evidence
 from projector.spans.features import FEATURES
-from projector.spans.phrases import combined, group_sizes, phrase_codes
+from projector.spans.phrases import combined, phrase_codes
+from projector.spans.retyping import target_types
 from projector.spans.words import Words, describe_words
 
 # Log odds against leaving the entity out. benchmarks/span_weights.py suggests them.
@@ -100,19 +101,6 @@ def best_first(owner: Array, start: Array, end: Array, scores: Array) -> Array:
     return indices[np.argsort(start[indices])]
 
 
-def _target_types(label: Array, names: Array, spelling: Array) -> Array:
-    """Translators swap a name for its kin, as "European" for "of Europe". Where a target phrase
-    nearly always renders other names of one other type, it takes that type."""
-    _, phrase = np.unique(spelling, return_inverse=True)
-    total, alike = group_sizes(spelling), group_sizes(combined(spelling, label))
-    usual = np.zeros(len(phrase), label.dtype)
-    dominant = (alike >= 0.75 * total) & (alike >= 3)
-    usual[phrase[dominant]] = label[dominant] + 1
-    # A name that has several types in the source gets them from its context: leave it alone.
-    steady = group_sizes(combined(names, label)) == group_sizes(names)
-    return np.where((usual[phrase] > 0) & steady, usual[phrase] - 1, label)
-
-
 def _likely(found: Candidates) -> tuple[Array, ...]:
     """The entity, start, end, score and probability of the candidates worth a second look."""
     # Not a matrix product, whose rounding may depend on the machine's threads.
@@ -141,9 +129,10 @@ def propose(source: Source, target: Corpus, words: Words) -> Proposal:
     chosen = worthy[best_first(entity[worthy], start[worthy], end[worthy], rank)]
     sureness = own.confidences()[entity]
     confidence = (probability * sureness)[chosen].astype(np.float32)
-    spelling = phrase_codes(target.tokens, start[chosen], end[chosen])
-    exact_names = phrase_codes(source.tags.tokens, own.start, own.end)
-    label = _target_types(own.label[entity[chosen]], exact_names[entity[chosen]], spelling)
+    order = np.argsort(entity[chosen])
+    spelling = phrase_codes(target.tokens, start[chosen], end[chosen])[order]
+    label = np.empty(len(chosen), np.int32)
+    label[order] = target_types(own.select(entity[chosen][order]), left, spelling)
     spans = Spans(start[chosen], end[chosen], label, own.labels, confidence)
     present = (presence[entity] * sureness)[chosen]
     return Proposal(spans, present, start, end, probability * sureness, strongest)

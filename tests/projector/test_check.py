@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import tagger
+from alignments import train_aligner
 from corpora import read_corpus
 from projector.backoff import Backoff
 
@@ -39,6 +40,7 @@ def test_kinds_are_detected(check, write, tmp_path):
     corpus = read_corpus(write("tags", TAGS))
     tagger.train(corpus).save(tmp_path / "model")
     Backoff.count(corpus).add_to(tmp_path / "backoff")
+    train_aligner([(corpus, corpus)]).save(tmp_path / "aligner")
     write("text", TEXT)
     write("links", LINKS)
     write("bitext", "red car ||| coche rojo\n")

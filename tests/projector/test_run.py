@@ -191,3 +191,26 @@ def test_mistakes_are_named_before_any_work(cli, config, folder, parts, message)
     assert result.status == 2
     assert message in result.err
     assert not (folder / "build").exists()
+
+
+def test_check_takes_a_configuration(cli, config, write):
+    assert "No problems" in cli("check", config(target='test = "de.test.conll"')).out
+    write("broken.conll", "Anna B-PER\nsingt O\nlaut\n")
+    result = cli("check", config(target='test = "broken.conll"', source='tags = "en.test.conll"'))
+    assert result.status == 2
+    assert "broken.conll, line 3" in result.out
+    assert "170" in result.out.partition("Problem:")[2]
+
+
+@pytest.mark.parametrize("top", ["select_minutes = 0.02", "[tagger]\nlearner = 'memory'"])
+def test_other_ways_to_the_target_tagger(config, top):
+    assert projector.run(config(top, 'test = "de.test.conll"')).scores["projected"].f1 > 40
+
+
+def test_a_source_may_bring_several_models_and_the_target_a_training_file(cli, config, folder):
+    for learner in ("perceptron", "memory"):
+        cli("train", folder / "en.train.conll", "--learner", learner, "-o", folder / learner)
+    (folder / "chosen.toml").write_text("[tagger]\nwindow = [-1, 0]\n")
+    projector.run(config('training = "chosen.toml"', source='model = ["perceptron", "memory"]'))
+    assert load(folder / "build/tagger.model").describe()["settings"]["window"] == (-1, 0)
+    assert len(read_corpus(folder / "build/projected.conll").spans) > 120

@@ -47,6 +47,7 @@ def _print_findings(findings: "Findings") -> None:
     "check",
     "check train.conll en.paths tagger.model",
     "check text.en text.de --parallel",
+    "check config.toml",
     "check text.de -s en.conll -a en-de.fwd -r en-de.rev",
 )
 def check_command(
@@ -85,16 +86,21 @@ def check_command(
     """
     from projector.checking import check_files
 
-    findings = check_files(
-        files[bool(tags) :],
-        target=files[0] if tags else None,
-        sources=source_files(context.obj, tags or [], links, reverse, {}, direction, base),
-        parallel=parallel,
-        kind=kind,
-        reading=reading,
-        direction=direction,
-        one_based=one_based(base),
-    )
+    if len(files) == 1 and not tags and files[0].endswith(".toml"):
+        from projector.checking.configuration import check_config
+
+        findings = check_config(files[0])
+    else:
+        findings = check_files(
+            files[bool(tags) :],
+            target=files[0] if tags else None,
+            sources=source_files(context.obj, tags or [], links, reverse, {}, direction, base),
+            parallel=parallel,
+            kind=kind,
+            reading=reading,
+            direction=direction,
+            one_based=one_based(base),
+        )
     if as_json:
         print_json(findings.to_dict())
     else:

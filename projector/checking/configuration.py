@@ -1,0 +1,50 @@
+"""Checks every file that a run's configuration names."""
+
+from corpora.errors import FilePath, InputError
+from corpora.options import ReadOptions
+from projector.checking.checks import check_files
+from projector.checking.findings import Findings
+from projector.cycle.config import Config, paths_in, read_config
+
+_KINDS = {
+    "tags": ("train", "test", "corrections", "tags"),
+    "text": ("more_text",),
+    "model": ("model",),
+    "lexicon": ("clusters",),
+    "gazetteer": ("gazetteers",),
+    "backoff": ("backoff",),
+}
+
+
+def _check_all(config: Config) -> list[Findings]:
+    found = []
+    for name, language in config.languages.items():
+        reading = ReadOptions(encoding=language.encoding or config.own.encoding)
+        if name != config.target:
+            texts = [language.tags or str(language.text), str(config.own.text)]
+            found.append(
+                check_files(
+                    [*texts, *paths_in(language, "links", "reverse_links")],
+                    parallel=True,
+                    reading=reading,
+                    direction=language.link_direction,
+                    one_based=None if language.link_base is None else language.link_base == 1,
+                )
+            )
+        for kind, keys in _KINDS.items():
+            if paths := paths_in(language, *keys):
+                found.append(check_files(paths, kind=kind, reading=reading))
+    return found
+
+
+def check_config(path: FilePath) -> Findings:
+    """List all that is wrong with a configuration, or else with its files."""
+    findings = Findings()
+    try:
+        config = read_config(path)
+    except InputError as problem:
+        findings.add(problem)
+        return findings
+    for part in _check_all(config):
+        findings.merge(part)
+    return findings
