@@ -7,9 +7,14 @@ from typing import Any, Self
 from corpora.archive import Archive, open_archive, write_archive
 from corpora.corpus import Corpus, Entity
 from corpora.errors import FilePath
+from corpora.limits import MAX_LABELS
 from corpora.splitting import Splitting, entities_in_text, split_text
 
-KINDS = {"perceptron tagger": ("tagger.perceptron.model", "PerceptronTagger", 1)}
+KINDS = {
+    "perceptron tagger": ("tagger.perceptron.model", "PerceptronTagger", 1),
+    "memory tagger": ("tagger.memory.model", "MemoryTagger", 1),
+    "voting tagger": ("tagger.voting", "VotingTagger", 1),
+}
 """For each kind of archive the module and class that read it, and its newest format."""
 
 
@@ -18,6 +23,8 @@ class Tagger(ABC):
 
     labels: tuple[str, ...]
     """The labels that it gives."""
+    per_token: bool
+    """Whether it labels single tokens, as with parts of speech, rather than spans."""
     splitting: Splitting
     """How it splits raw text: as its training text was split."""
     reach: int = 0
@@ -52,9 +59,24 @@ class Tagger(ABC):
         return self.from_archive, (self.to_archive(),)
 
 
+def check_labels(labels: tuple[str, ...]) -> None:
+    """For loaders: raise `ValueError` at labels that no tag file could hold."""
+    if len(set(labels)) != len(labels) or len(labels) > MAX_LABELS:
+        raise ValueError("the labels are too many, or not distinct")
+    if not all(label and not set(label) & set("\0\t\r\n") for label in labels):
+        raise ValueError("a label is empty or holds a line break")
+
+
+def from_archive(archive: Archive) -> Tagger:
+    """The tagger of whichever kind an archive holds."""
+    module, name, newest = KINDS[archive.kind]
+    if archive.version > newest:
+        raise ValueError("a newer release wrote a part of it")
+    return getattr(importlib.import_module(module), name).from_archive(archive)
+
+
 def load(path: FilePath) -> Tagger:
     """Read a tagger that `Tagger.save` wrote. Nothing in the file is run as code."""
     newest = {kind: version for kind, (_, _, version) in KINDS.items()}
     with open_archive(path, "a tagger model", newest) as archive:
-        module, name, _ = KINDS[archive.kind]
-        return getattr(importlib.import_module(module), name).from_archive(archive)
+        return from_archive(archive)

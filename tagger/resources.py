@@ -60,3 +60,15 @@ def unpack_resources(archive: Archive) -> tuple[list[Lexicon], list[Gazetteer]]:
         )
         gazetteers.append(Gazetteer(name, dict(zip(names, labels, strict=True)), kind))
     return lexicons, gazetteers
+
+
+def describe_resources(
+    lexicons: Sequence[Lexicon], gazetteers: Sequence[Gazetteer]
+) -> dict[str, list[str]]:
+    """Their names, kinds and sizes, for `Tagger.describe`."""
+    return {
+        "clusters": [f"{own.name} ({own.kind}, {len(own.classes):,} words)" for own in lexicons],
+        "gazetteers": [
+            f"{own.name} ({own.kind}, {len(own.entries):,} entries)" for own in gazetteers
+        ],
+    }

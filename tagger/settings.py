@@ -2,13 +2,15 @@
 
 import functools
 import json
+import os
 import textwrap
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
 
-from corpora.errors import InputError
+from corpora.config import convert, read_toml
+from corpora.errors import FilePath, InputError
 
 PRESETS: dict[str, dict[str, Any]] = {
     "fast": {
@@ -31,6 +33,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 _DEFAULT_BEAM = 3
+_SHARED = ("learner", "seed", "window", "words", "shapes", "name_cores", "columns")
+_MEMORY_ONLY = ("k", "weighting", "name_affixes", "cascade", "representations")
 _Offset = Annotated[int, Meta(ge=-5, le=5)]
 _Length = Annotated[int, Meta(ge=1, le=20)]
 
@@ -52,7 +56,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         Literal["fast", "accurate"],
         _about('"fast" or "accurate". It decides the settings that are marked "by preset".'),
     ] = "fast"
-    learner: Annotated[Literal["perceptron"], _about("The kind of tagger.")] = "perceptron"
+    learner: Annotated[
+        Literal["perceptron", "memory"], _about('"perceptron" or "memory" (nearest neighbours).')
+    ] = "perceptron"
     seed: Annotated[int, _about("One seed gives one model.", ge=0)] = 0
     epochs: Annotated[int, _about("Passes over the corpus.", ge=1, le=10_000)] = _BY_PRESET
     runs: Annotated[int, _about("Train so often and average.", ge=1, le=100)] = _BY_PRESET
@@ -126,6 +132,17 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     reach: Annotated[
         int, _about("Mentions count within so many tokens, in one document.", ge=1, le=100_000)
     ] = 1000
+    k: Annotated[int, _about("Memory: how many nearest distances vote.", ge=1, le=100)] = 1
+    weighting: Annotated[
+        Literal["information-gain", "gain-ratio"],
+        _about('Memory: "information-gain" or "gain-ratio".'),
+    ] = "information-gain"
+    name_affixes: Annotated[bool, _about("Memory: the affixes that go with names.")] = True
+    cascade: Annotated[bool, _about("Memory: a second pass sees the neighbours' tags.")] = True
+    representations: Annotated[
+        tuple[Literal["iob1", "iob2", "ioe1", "ioe2", "brackets"], ...],
+        _about("Memory: the ways of writing boundaries that vote.", min_length=1),
+    ] = ("iob1", "iob2", "ioe1", "ioe2", "brackets")
 
     def __post_init__(self) -> None:
         for name, kind in _field_types().items():
@@ -137,11 +154,14 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
             except msgspec.ValidationError as error:
                 cause = f"{name} cannot be {value!r} ({str(error).replace('`', '')})"
                 raise InputError(cause, "See 'projector train --show-config'") from None
-        for name in ("window", "prefixes", "suffixes", "brown_prefixes", "columns"):
-            if len(set(getattr(self, name))) != len(getattr(self, name)):
+        for name, value in msgspec.structs.asdict(self).items():
+            if isinstance(value, tuple) and len(set(value)) != len(value):
                 raise InputError(f"{name} lists a value twice", "List each once")
         if 0 not in self.window:
             raise InputError("the window lacks the token itself", "Add 0 to it")
+        for name in sorted(changed_settings(self).keys() - settings_in_use(self)):
+            cause = f"{name} cannot work with the {self.learner} learner, which has no such setting"
+            raise InputError(cause, "Leave it out, or choose the other learner")
         if self.beam_size and self.decoder != "beam":
             raise InputError(
                 f"beam_size cannot work with the {self.decoder} decoder, which has no beam",
@@ -164,6 +184,19 @@ def _field_types() -> dict[str, Any]:
     return {field.name: field.type for field in msgspec.structs.fields(Settings)}
 
 
+def changed_settings(settings: Settings) -> dict[str, Any]:
+    """The settings that differ from the defaults, or from what the preset gives."""
+    usual = {field.name: field.default for field in msgspec.structs.fields(settings)}
+    usual |= PRESETS[settings.preset]
+    return {k: value for k, value in msgspec.structs.asdict(settings).items() if value != usual[k]}
+
+
+def settings_in_use(settings: Settings) -> dict[str, Any]:
+    """The settings that their learner reads."""
+    memory, own = settings.learner == "memory", msgspec.structs.asdict(settings)
+    return {k: value for k, value in own.items() if k in _SHARED or (k in _MEMORY_ONLY) == memory}
+
+
 class TrainingFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """What `projector train --config` reads. Paths count from the file's folder."""
 
@@ -172,8 +205,19 @@ class TrainingFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     tagger: Settings = msgspec.field(default_factory=Settings)
 
 
+def read_training_file(path: FilePath) -> dict[str, Any]:
+    """A checked `TrainingFile` as a table: only the settings that it gives, and usable paths."""
+    table, text = read_toml(path)
+    file, folder = convert(table, TrainingFile, path, text), os.path.dirname(path)
+    return {
+        "clusters": [os.path.join(folder, name) for name in file.clusters],
+        "gazetteers": [os.path.join(folder, name) for name in file.gazetteers],
+        "tagger": table.get("tagger", {}),
+    }
+
+
 def commented_file(settings: Settings) -> str:
-    """A training file that explains every setting. All but the preset are commented out."""
+    """A training file that explains every setting. Those at their default are commented out."""
     lines = [
         "# Word clusters and gazetteers, any number of each. Paths count from this file's folder.",
         "clusters = []",
@@ -185,5 +229,8 @@ def commented_file(settings: Settings) -> str:
         about = kind.__metadata__[0].description + " (by preset)" * (name in PRESETS["fast"])
         lines += textwrap.wrap(about, 100, initial_indent="## ", subsequent_indent="## ")
         value = json.dumps(getattr(settings, name), ensure_ascii=False)
-        lines += [f"{'' if name == 'preset' else '# '}{name} = {value}", ""]
+        lines += [
+            f"{'' if name in ('preset', *changed_settings(settings)) else '# '}{name} = {value}",
+            "",
+        ]
     return "\n".join(lines)

@@ -13,13 +13,17 @@ from corpora.spans import all_labels
 from corpora.splitting import Splitting
 from tagger.gazetteers import Gazetteer, read_gazetteer
 from tagger.lexicons import Lexicon, read_lexicon
+from tagger.memory.training import train_memory
 from tagger.model import Tagger
 from tagger.perceptron.training import train_perceptron
 from tagger.settings import Settings
 
 log = logging.getLogger(__name__)
 
-LEARNERS: dict[str, Callable[..., Tagger]] = {"perceptron": train_perceptron}
+LEARNERS: dict[str, Callable[..., Tagger]] = {
+    "perceptron": train_perceptron,
+    "memory": train_memory,
+}
 
 _LOW_COVERAGE = 0.5
 _SPLITTING_SENTENCES = 20_000
@@ -81,6 +85,32 @@ def _report_coverage(lexicon: Lexicon, parts: Sequence[Corpus]) -> None:
         log.info("%s", message)
 
 
+def prepare(
+    corpus: Corpus | Sequence[Corpus],
+    settings: Settings,
+    clusters: Sequence[Lexicon | FilePath],
+    gazetteers: Sequence[Gazetteer | FilePath],
+    dev: Corpus | None,
+) -> tuple[list[Corpus], list[Lexicon], list[Gazetteer]]:
+    """The corpora, checked, and the resources, read."""
+    parts = checked_parts(corpus, settings, dev)
+    lexicons = [item if isinstance(item, Lexicon) else read_lexicon(item) for item in clusters]
+    lists = [item if isinstance(item, Gazetteer) else read_gazetteer(item) for item in gazetteers]
+    for lexicon in lexicons:
+        _report_coverage(lexicon, parts)
+    return parts, lexicons, lists
+
+
+def checked_parts(
+    corpus: Corpus | Sequence[Corpus], settings: Settings, dev: Corpus | None
+) -> list[Corpus]:
+    """The training corpora as a list, refused if no tagger can come of them."""
+    parts = list(map(_with_used_labels, [corpus] if isinstance(corpus, Corpus) else corpus))
+    _check_corpora(parts, settings)
+    _note_label_sets(parts, dev)
+    return parts
+
+
 def train(
     corpus: Corpus | Sequence[Corpus],
     settings: Settings | None = None,
@@ -96,14 +126,6 @@ def train(
     `dev` picks the best epoch. `splitting` is by default learnt from the first corpus.
     """
     settings = settings or Settings()
-    parts = [
-        _with_used_labels(part) for part in ([corpus] if isinstance(corpus, Corpus) else corpus)
-    ]
-    _check_corpora(parts, settings)
-    _note_label_sets(parts, dev)
-    lexicons = [item if isinstance(item, Lexicon) else read_lexicon(item) for item in clusters]
-    lists = [item if isinstance(item, Gazetteer) else read_gazetteer(item) for item in gazetteers]
-    for lexicon in lexicons:
-        _report_coverage(lexicon, parts)
+    parts, lexicons, lists = prepare(corpus, settings, clusters, gazetteers, dev)
     splitting = splitting or Splitting.learn(parts[0][:_SPLITTING_SENTENCES].compact())
     return LEARNERS[settings.learner](parts, settings, lexicons, lists, dev, splitting)

@@ -12,8 +12,8 @@ from corpora.kernels import Array
 from corpora.vocabulary import offsets_of
 from tagger.gazetteers import Gazetteer
 from tagger.lexicons import Lexicon
-from tagger.matching import Matcher
 from tagger.perceptron.attributes import Attributes, Found, Group
+from tagger.perceptron.gazetteer_features import Matcher
 from tagger.perceptron.grams import KeyTable, distinct, gram_keys, part_bits
 from tagger.perceptron.mentions import mention_groups
 from tagger.perceptron.scoring import Encoded

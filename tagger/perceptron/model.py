@@ -10,9 +10,8 @@ import numpy as np
 from corpora.archive import Archive
 from corpora.corpus import Corpus
 from corpora.kernels import Array
-from corpora.limits import MAX_LABELS
 from corpora.splitting import Splitting
-from tagger.model import Tagger
+from tagger.model import Tagger, check_labels
 from tagger.perceptron.decoding import state_probabilities
 from tagger.perceptron.features import Features
 from tagger.perceptron.inference import Scorer
@@ -20,8 +19,8 @@ from tagger.perceptron.mentions import Mentions, mention_groups
 from tagger.perceptron.states import States
 from tagger.perceptron.weights import Weights
 from tagger.perceptron.word_cache import WordCache
-from tagger.resources import pack_resources, unpack_resources
-from tagger.settings import Settings
+from tagger.resources import describe_resources, pack_resources, unpack_resources
+from tagger.settings import Settings, settings_in_use
 
 
 class _Header(msgspec.Struct):
@@ -47,6 +46,7 @@ class PerceptronTagger(Tagger):
         self.features, self.states, self.stages = features, states, stages
         self.settings = features.settings
         self.labels, self.splitting, self.temperature = states.labels, splitting, temperature
+        self.per_token = states.per_token
         self.reach = self.settings.reach if mention_groups(self.settings) else 0
         self._cache = WordCache(features, stages)
 
@@ -101,15 +101,8 @@ class PerceptronTagger(Tagger):
             "kind": "perceptron tagger",
             "labels": list(self.labels),
             "features": len(self.stages[-1].values) - 1,
-            "clusters": [
-                f"{lexicon.name} ({lexicon.kind}, {len(lexicon.classes):,} words)"
-                for lexicon in self.features.lexicons
-            ],
-            "gazetteers": [
-                f"{gazetteer.name} ({gazetteer.kind}, {len(gazetteer.entries):,} entries)"
-                for gazetteer in self.features.gazetteers
-            ],
-            "settings": msgspec.to_builtins(self.settings),
+            **describe_resources(self.features.lexicons, self.features.gazetteers),
+            "settings": settings_in_use(self.settings),
             "splitting": msgspec.to_builtins(self.splitting),
         }
 
@@ -129,10 +122,7 @@ class PerceptronTagger(Tagger):
         """See `Tagger.from_archive`."""
         header = msgspec.convert(archive.settings, _Header)
         labels = header.labels
-        if len(set(labels)) != len(labels) or len(labels) > MAX_LABELS:
-            raise ValueError("the labels are too many, or not distinct")
-        if not all(label and not set(label) & set("\0\t\r\n") for label in labels):
-            raise ValueError("a label is empty or holds a line break")
+        check_labels(labels)
         if not 1e-6 < header.temperature < 1e6:
             raise ValueError("the temperature is out of range")
         states = States(header.scheme, labels)

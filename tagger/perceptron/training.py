@@ -42,7 +42,7 @@ def _states(corpus: Corpus, settings: Settings) -> States:
     return States("plain" if complete else "plain-or-none", spans.labels)
 
 
-def _has_short_tokens(corpus: Corpus) -> bool:
+def has_short_tokens(corpus: Corpus) -> bool:
     """Whether tokens are mostly parts of words, as in Chinese or Vietnamese."""
     lengths = np.array([len(word) * word[:1].isalpha() for word in corpus.vocabulary.keys])
     counts = corpus.word_counts() * (lengths > 0)
@@ -150,7 +150,7 @@ def train_perceptron(
     """The work behind `train`, which has checked the arguments."""
     corpus = Corpus.concatenate(parts).compact()
     if settings.word_bigrams == "auto":
-        settings = msgspec.structs.replace(settings, word_bigrams=_has_short_tokens(corpus))
+        settings = msgspec.structs.replace(settings, word_bigrams=has_short_tokens(corpus))
     states, features = _states(corpus, settings), Features(settings, lexicons, gazetteers)
     first_epochs = -(-settings.epochs // 2) if settings.needs_first_stage else 0
     passes = settings.runs * settings.epochs + _FOLDS * first_epochs

@@ -12,7 +12,8 @@ from corpora.batches import rebatch
 from corpora.config import convert
 from corpora.corpus import Column
 from corpora.vocabulary import intern_words
-from tagger import Gazetteer, Lexicon, Settings, load, tag_batches, train, word_cache
+from tagger import Gazetteer, Lexicon, Settings, load, tag_batches, train
+from tagger.perceptron import word_cache
 from tagger.perceptron.inspection import explain
 from tagger.settings import TrainingFile, commented_file
 from tagger.spelling import Spelling

@@ -9,9 +9,9 @@ import pytest
 from corpora import Corpus
 from corpora.spans import Spans
 from tagger import Gazetteer, Settings
-from tagger.matching import Matcher
 from tagger.perceptron.decoding import best_path, state_probabilities
 from tagger.perceptron.features import Features
+from tagger.perceptron.gazetteer_features import Matcher
 from tagger.perceptron.grams import KeyTable, distinct, gram_keys
 from tagger.perceptron.inference import Scorer
 from tagger.perceptron.lanes import aligned_rows

@@ -14,15 +14,6 @@ if TYPE_CHECKING:
     from tagger.perceptron.inspection import Explanation
 
 
-def _is_archive(path: str) -> bool:
-    from corpora.inputs import open_binary
-
-    if not os.path.isfile(path):
-        return False
-    with open_binary(path) as file:
-        return file.read(4) == b"PK\x03\x04"
-
-
 def _print_facts(facts: dict[str, Any]) -> None:
     for name, value in facts.items():
         if isinstance(value, dict):
@@ -92,15 +83,35 @@ def _print_explanation(why: "Explanation", top: int) -> None:
     print()
 
 
+def _show_evidence(
+    tagger: "Tagger", corpus: "Corpus", token: str | None, top: int, as_json: bool
+) -> None:
+    from tagger.evidence import evidence
+
+    found = [evidence(tagger, corpus, at, top) for at in _chosen_tokens(corpus, token)]
+    if as_json:
+        print_json(
+            [w._asdict() | {"neighbours": [n._asdict() for n in w.neighbours]} for w in found]
+        )
+        return
+    for why in found:
+        print(f"{why.token}: {why.tag}")
+        if why.votes:
+            print_table(["Voter", "Vote"], why.votes.items())
+        if why.neighbours:
+            print_table(["Nearest examples", "Tag", "Distance"], why.neighbours)
+        print()
+
+
 def _explain(
     tagger: "Tagger", corpus: "Corpus", token: str | None, top: int, as_json: bool
 ) -> None:
-    from corpora import InputError
     from tagger.perceptron.inspection import explain
     from tagger.perceptron.model import PerceptronTagger
 
     if not isinstance(tagger, PerceptronTagger):
-        raise InputError("only a perceptron has weights to explain a tag", "Leave the text out")
+        _show_evidence(tagger, corpus, token, top, as_json)
+        return
     found = [explain(tagger, corpus, at) for at in _chosen_tokens(corpus, token)]
     if as_json:
         print_json([w._asdict() | {"reasons": [r._asdict() for r in w.reasons]} for w in found])
@@ -134,12 +145,18 @@ def inspect_command(
     """Show what a model has learnt, why a token gets its tag, or a word's cluster."""
     from corpora import Corpus, InputError
     from corpora.splitting import split_text
+    from projector.checking.kinds import binary_kind
     from tagger import load
 
     if text is not None:
         text = text.encode(errors="replace").decode()  # arguments may hold undecodable bytes
-    if not _is_archive(path):
+    kind = binary_kind(path) if os.path.isfile(path) else None
+    if kind is None:
         _show_lexicon(path, text, top, as_json)
+    elif kind != "model":
+        uses = {"aligner": "align --aligner", "backoff": "backoff show"}
+        cause = f"this is no tagger or lexicon, but a file for 'projector {uses[kind]}'"
+        raise InputError(cause, "Use that command, or 'projector check' for its size", path)
     elif text is not None:
         tagger = load(path)
         corpus = split_text(text, tagger.splitting) if raw else Corpus.from_tokens([text.split()])

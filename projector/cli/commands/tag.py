@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.commands.train import Columns, with_columns
 from projector.cli.options import Out, Raw, argument
+from projector.cli.training_options import Columns, with_columns
 
 if TYPE_CHECKING:
     from corpora import ReadOptions, WriteOptions

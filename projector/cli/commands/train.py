@@ -1,43 +1,23 @@
 """`projector train`."""
 
-import os
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.options import LabelMap, argument, label_map, option, split_pairs
+from projector.cli.options import LabelMap, argument, label_map, option
+from projector.cli.training_options import (
+    Clusters,
+    Columns,
+    ConfigFile,
+    Gazetteers,
+    Learner,
+    Preset,
+    TrainingSeed,
+    training_choices,
+    with_columns,
+)
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
-    from tagger.settings import TrainingFile
-
-Columns = Annotated[
-    list[str] | None,
-    option("--column", metavar="NAME=N", help="A further column to use, as in pos=2."),
-]
-
-
-def with_columns(reading: "ReadOptions", items: list[str] | None) -> "ReadOptions":
-    """The reading options with the value of `--column`."""
-    from corpora import InputError
-
-    pairs = split_pairs(items, "--column", "pos=2")
-    try:
-        numbers = {name: int(number) for name, number in pairs.items()}
-    except ValueError:
-        raise InputError("--column needs a number", "Write it as in --column pos=2") from None
-    return replace(reading, columns=numbers)
-
-
-def _training_file(path: str | None, given: dict[str, Any]) -> "TrainingFile":
-    """The configuration file, if any, overruled by the options that were given."""
-    from corpora.config import convert, read_toml
-    from tagger.settings import TrainingFile
-
-    table, text = ({}, "") if path is None else read_toml(path)
-    convert(table, TrainingFile, path, text)
-    options = {name: value for name, value in given.items() if value is not None}
-    return convert({**table, "tagger": {**table.get("tagger", {}), **options}}, TrainingFile)
 
 
 @command(
@@ -53,32 +33,26 @@ def train_command(
     out: Annotated[
         str | None, option("--out", "-o", metavar="MODEL", help="Where to write the model.")
     ] = None,
-    clusters: Annotated[
-        list[str] | None,
-        option("--clusters", metavar="FILE", help="A Brown, Clark or word2vec lexicon; repeats."),
-    ] = None,
-    gazetteers: Annotated[
-        list[str] | None,
-        option("--gazetteer", metavar="FILE", help="A list of names or a tagged corpus; repeats."),
-    ] = None,
+    clusters: Clusters = None,
+    gazetteers: Gazetteers = None,
     dev: Annotated[
         str | None, option("--dev", metavar="FILE", help="Tagged text that picks the best epoch.")
     ] = None,
-    learner: Annotated[
-        str | None, option("--learner", metavar="NAME", help="[default: perceptron]")
-    ] = None,
-    preset: Annotated[
-        str | None, option("--preset", metavar="NAME", help="fast (the default) or accurate.")
-    ] = None,
+    learner: Learner = None,
+    preset: Preset = None,
     epochs: Annotated[
         int | None, option("--epochs", metavar="N", min=1, help="Passes over the corpus.")
     ] = None,
-    seed: Annotated[
-        int | None, option("--seed", metavar="N", min=0, help="One seed gives one model.")
+    k: Annotated[
+        int | None,
+        option("-k", metavar="N", min=1, help="Memory: how many nearest distances vote."),
     ] = None,
-    config: Annotated[
-        str | None, option("--config", metavar="FILE", help="All other settings, as TOML.")
+    weighting: Annotated[
+        str | None,
+        option("--weighting", metavar="NAME", help="Memory: information-gain or gain-ratio."),
     ] = None,
+    seed: TrainingSeed = None,
+    config: ConfigFile = None,
     show_config: Annotated[
         bool, option("--show-config", help="Print a commented file for --config, and stop.")
     ] = False,
@@ -93,20 +67,22 @@ def train_command(
 
     reading = with_columns(reading, columns)
     given = {"learner": learner, "preset": preset, "epochs": epochs, "seed": seed}
-    file = _training_file(config, given | {"columns": list(reading.columns) or None})
+    given |= {"k": k, "weighting": weighting}
+    file = training_choices(
+        config, clusters, gazetteers, columns=list(reading.columns) or None, **given
+    )
     if show_config:
         print(commented_file(file.tagger), end="")
         return
     if not corpora or out is None:
         cause = "there is no --out for the model" if corpora else "there is no corpus"
         raise InputError(cause, "Write it as in: projector train corpus.conll -o tagger.model")
-    folder = os.path.dirname(config or "")
-    clusters = [*(os.path.join(folder, path) for path in file.clusters), *(clusters or [])]
-    gazetteers = [*(os.path.join(folder, path) for path in file.gazetteers), *(gazetteers or [])]
-    check_output(out, [*corpora, *clusters, *gazetteers, dev, config])
+    check_output(out, [*corpora, *file.clusters, *file.gazetteers, dev, config])
 
     def read(path: str) -> Corpus:
         return read_corpus(path, reading, tags="required").map_labels(label_map(mapping))
 
     parts, held_out = [read(path) for path in corpora], None if dev is None else read(dev)
-    train(parts, file.tagger, clusters=clusters, gazetteers=gazetteers, dev=held_out).save(out)
+    train(
+        parts, file.tagger, clusters=file.clusters, gazetteers=file.gazetteers, dev=held_out
+    ).save(out)

@@ -1,0 +1,44 @@
+"""`projector combine`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from projector.cli.app import command
+from projector.cli.options import LabelMap, Out, argument, label_map
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions, WriteOptions
+
+
+@command(
+    "combine",
+    "combine a.conll b.conll c.conll -o voted.conll",
+    "combine a.model b.model c.model -o voting.model",
+)
+def combine_command(
+    reading: "ReadOptions",
+    writing: "WriteOptions",
+    files: Annotated[
+        list[str], argument("FILE...", "Taggings of one text, or models. The first breaks ties.")
+    ],
+    out: Out,
+    mapping: LabelMap = None,
+) -> None:
+    """Let several taggers' outputs, or their models, vote as one."""
+    from corpora import InputError, write_corpus
+    from corpora.archive import is_archive
+    from corpora.batches import in_step
+    from corpora.files import read_parts
+    from corpora.outputs import check_output
+    from tagger import VotingTagger, combine, load
+
+    check_output(out, files)
+    labels = label_map(mapping)
+    if is_archive(files[0]):
+        if labels:
+            raise InputError("--map cannot rename a model's labels", "Give it to train instead")
+        VotingTagger([load(path) for path in files]).save(out)
+        return
+    batches = in_step([read_parts(path, reading, tags="required") for path in files])
+    write_corpus(
+        (combine([own.map_labels(labels) for own in batch]) for batch in batches), out, writing
+    )

@@ -1,0 +1,96 @@
+"""`projector select`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from projector.cli.app import command
+from projector.cli.options import JobCount, Json, LabelMap, argument, label_map, option
+from projector.cli.tables import print_json, print_table
+from projector.cli.training_options import (
+    Clusters,
+    Columns,
+    ConfigFile,
+    Gazetteers,
+    Learner,
+    TrainingSeed,
+    training_choices,
+    with_columns,
+)
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions
+
+
+@command(
+    "select",
+    "select train.conll --dev dev.conll --clusters a.paths --clusters b.clark -o best.toml",
+)
+def select_command(
+    reading: "ReadOptions",
+    corpora: Annotated[list[str], argument("CORPUS...", "Tagged text to learn from.")],
+    out: Annotated[str, option("--out", "-o", metavar="FILE", help="A file for train --config.")],
+    clusters: Clusters = None,
+    gazetteers: Gazetteers = None,
+    dev: Annotated[
+        str | None,
+        option("--dev", metavar="FILE", help="Score on this.  [default: cross-validate]"),
+    ] = None,
+    folds: Annotated[int, option("--folds", metavar="N", min=2, help="Folds, without --dev.")] = 3,
+    minutes: Annotated[
+        float, option("--minutes", metavar="N", min=0, help="The time budget.")
+    ] = 10,
+    learner: Learner = None,
+    preset: Annotated[
+        str | None,
+        option("--preset", metavar="NAME", help="Start from accurate (the default) or fast."),
+    ] = None,
+    seed: TrainingSeed = None,
+    config: ConfigFile = None,
+    columns: Columns = None,
+    mapping: LabelMap = None,
+    jobs: JobCount = None,
+    as_json: Json = False,
+) -> None:
+    """Search for the best features, lexicons and gazetteers.
+
+    What was tried is kept in FILE.state, so the same command goes on where it stopped.
+    """
+    from corpora import Corpus, InputError, read_corpus
+    from corpora.outputs import check_output
+    from tagger import select
+
+    if out == "-":
+        raise InputError("standard output shows the steps", "Name a file with -o")
+    reading = with_columns(reading, columns)
+    if preset is None and config is None and learner != "memory":
+        preset = "accurate"
+    given = {
+        "learner": learner,
+        "preset": preset,
+        "seed": seed,
+        "columns": list(reading.columns) or None,
+    }
+    start = training_choices(config, clusters, gazetteers, **given)
+    check_output(out, [*corpora, *start.clusters, *start.gazetteers, dev, config])
+
+    def read(path: str) -> Corpus:
+        return read_corpus(path, reading, tags="required").map_labels(label_map(mapping))
+
+    chosen = select(
+        [read(path) for path in corpora],
+        start.tagger,
+        clusters=start.clusters,
+        gazetteers=start.gazetteers,
+        dev=None if dev is None else read(dev),
+        folds=folds,
+        budget=60 * minutes,
+        state=f"{out}.state",
+        jobs=jobs,
+    )
+    chosen.write(out)
+    if as_json:
+        steps = [step._asdict() for step in chosen.steps]
+        print_json({"steps": steps, "finished": chosen.finished, "trials": chosen.trials})
+        return
+    print_table(["Step", "F1", "Gain"], chosen.steps)
+    ending = "No further change helps" if chosen.finished else "Time ran out; run it again to go on"
+    print(f"\n{chosen.trials:,} trials. {ending}.")

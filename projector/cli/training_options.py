@@ -1,0 +1,64 @@
+"""The options that `train` and `select` share."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from projector.cli.options import option, split_pairs
+
+if TYPE_CHECKING:
+    from corpora import ReadOptions
+    from tagger.settings import TrainingFile
+
+Clusters = Annotated[
+    list[str] | None,
+    option("--clusters", metavar="FILE", help="A Brown, Clark or word2vec lexicon; repeats."),
+]
+Gazetteers = Annotated[
+    list[str] | None,
+    option("--gazetteer", metavar="FILE", help="A list of names or a tagged corpus; repeats."),
+]
+Learner = Annotated[
+    str | None, option("--learner", metavar="NAME", help="perceptron (the default) or memory.")
+]
+Preset = Annotated[
+    str | None, option("--preset", metavar="NAME", help="fast (the default) or accurate.")
+]
+TrainingSeed = Annotated[
+    int | None, option("--seed", metavar="N", min=0, help="One seed gives one model.")
+]
+ConfigFile = Annotated[
+    str | None, option("--config", metavar="FILE", help="All other settings, as TOML.")
+]
+Columns = Annotated[
+    list[str] | None,
+    option("--column", metavar="NAME=N", help="A further column to use, as in pos=2."),
+]
+
+
+def with_columns(reading: "ReadOptions", items: list[str] | None) -> "ReadOptions":
+    """The reading options with the value of `--column`."""
+    from corpora import InputError
+
+    pairs = split_pairs(items, "--column", "pos=2")
+    try:
+        numbers = {name: int(number) for name, number in pairs.items()}
+    except ValueError:
+        raise InputError("--column needs a number", "Write it as in --column pos=2") from None
+    return replace(reading, columns=numbers)
+
+
+def training_choices(
+    config: str | None, clusters: list[str] | None, gazetteers: list[str] | None, **given: Any
+) -> "TrainingFile":
+    """The configuration file, if any, with the options that were given laid over it."""
+    from corpora.config import convert
+    from tagger.settings import TrainingFile, read_training_file
+
+    table = read_training_file(config) if config else {}
+    options = {name: value for name, value in given.items() if value is not None}
+    merged = {
+        "clusters": [*table.get("clusters", ()), *(clusters or ())],
+        "gazetteers": [*table.get("gazetteers", ()), *(gazetteers or ())],
+        "tagger": table.get("tagger", {}) | options,
+    }
+    return convert(merged, TrainingFile)

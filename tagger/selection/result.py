@@ -1,0 +1,63 @@
+"""What a search found, and the training file that says so."""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from corpora.errors import FilePath, InputError
+from corpora.outputs import open_output
+from tagger.gazetteers import Gazetteer
+from tagger.lexicons import Lexicon
+from tagger.settings import Settings, changed_settings
+
+
+class Step(NamedTuple):
+    """A change that the search kept, the held-out F1 of trials after it, and what it gained."""
+
+    change: str
+    f1: float
+    gain: float
+
+
+def _listed(resource: Lexicon | Gazetteer | FilePath, file: FilePath) -> str:
+    if isinstance(resource, Lexicon | Gazetteer):
+        raise InputError(
+            f"a training file cannot name {resource.name}, which was not given as a file",
+            "Give select its path, or pass the selection's fields to train",
+        )
+    path = os.path.join(os.path.realpath(os.path.dirname(resource)), os.path.basename(resource))
+    with suppress(ValueError):  # Windows has no way from one drive to another
+        path = os.path.relpath(path, os.path.realpath(os.path.dirname(file)))
+    return Path(path).as_posix()
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The arguments for `train` that `select` chose. Resources are as they were given to it."""
+
+    settings: Settings
+    clusters: tuple[Lexicon | FilePath, ...]
+    gazetteers: tuple[Gazetteer | FilePath, ...]
+    steps: tuple[Step, ...]
+    """The start, and then each change: `(change, f1, gain)`."""
+    finished: bool
+    """Whether no move helps any more. If not, the budget ended the search."""
+    trials: int
+    """How many taggers were trained, those of earlier searches with this state included."""
+
+    def write(self, path: FilePath) -> None:
+        """Write the file that `projector train --config` reads, and `run` as `training`."""
+        resources = {
+            "clusters": [_listed(lexicon, path) for lexicon in self.clusters],
+            "gazetteers": [_listed(gazetteer, path) for gazetteer in self.gazetteers],
+        }
+        lines = ["# Chosen by 'projector select'. Paths count from this file's folder."]
+        lines += [f"#   F1 {step.f1:.2f}: {' '.join(step.change.split())}" for step in self.steps]
+        for heading, table in ("", resources), ("\n[tagger]", changed_settings(self.settings)):
+            lines.append(heading)
+            lines += [f"{key} = {json.dumps(v, ensure_ascii=False)}" for key, v in table.items()]
+        with open_output(path) as file:
+            file.write("".join(f"{line}\n" for line in lines).encode())

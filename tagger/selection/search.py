@@ -1,0 +1,159 @@
+"""Bidirectional hill-climbing that takes only the steps which stand out from the noise."""
+
+import itertools
+import logging
+import time
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from corpora.corpus import Corpus
+from corpora.errors import FilePath, InputError
+from corpora.kernels import Array
+from corpora.progress import Advance, track
+from corpora.workers import Jobs, Workers, workers_for
+from tagger.gazetteers import Gazetteer
+from tagger.lexicons import Lexicon
+from tagger.perceptron.training import has_short_tokens
+from tagger.selection.moves import Candidate, Move, moves_from
+from tagger.selection.record import Record
+from tagger.selection.result import Selection, Step
+from tagger.selection.trials import Material, Trial, make_splits, run_trial
+from tagger.settings import Settings
+from tagger.training import prepare
+
+log = logging.getLogger(__name__)
+
+_SEEDS = 3
+_LEAST_GAIN = 0.2
+"""In F1. Seeds alone make more of a difference than this."""
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+def _f1(counts: Array) -> Array:
+    return 200 * counts[0] / np.maximum(counts[1], 1e-9)
+
+
+def _score(counts: Array) -> float:
+    return float(_f1(counts.sum(axis=1)))
+
+
+def _is_real(gain: float, new: Array, old: Array) -> bool:
+    """Whether a gain reaches its standard error (by the jackknife), and rests on no one block."""
+    after, before = (_f1(counts.sum(axis=1, keepdims=True) - counts) for counts in (new, old))
+    error = np.std(after - before) * (len(after) - 1) ** 0.5
+    return bool(gain >= max(_LEAST_GAIN, error) and (after > before).all())
+
+
+class _Judge:
+    """Scores candidates. Spare cores run the trials that will probably be asked for next."""
+
+    def __init__(
+        self, material: Material, record: Record, workers: Workers, end: float, advance: Advance
+    ) -> None:
+        self._material, self._record, self._workers = material, record, workers
+        self._end, self._advance, self._duration = end, advance, 0.0
+
+    def _missing(self, wanted: Iterable[tuple[Candidate, int]]) -> Iterator[Trial]:
+        splits = range(len(self._material.splits))
+        trials = (Trial(candidate, seed, n) for candidate, seed in wanted for n in splits)
+        return (trial for trial in trials if trial not in self._record)
+
+    def counts(self, candidate: Candidate, seeds: int, upcoming: Sequence[Candidate]) -> Array:
+        """The counts of all splits side by side, averaged over the first `seeds`."""
+        wanted = [(candidate, seed) for seed in range(seeds)]
+        while any(self._missing(wanted)):
+            started = time.monotonic()
+            if started + self._duration >= self._end:
+                raise _OutOfTime
+            missing = self._missing([*wanted, *((later, 0) for later in upcoming)])
+            trials = list(itertools.islice(missing, self._workers.count))
+            results = self._workers.map(run_trial, self._material, trials)
+            for trial, counts in zip(trials, results, strict=True):
+                self._record[trial] = counts
+            self._duration = time.monotonic() - started
+            self._advance(self._duration)
+        splits = range(len(self._material.splits))
+        rows = [np.hstack([self._record[Trial(*pair, n)] for n in splits]) for pair in wanted]
+        return np.mean(rows, axis=0)
+
+
+def _climb(
+    current: Candidate, moves: Sequence[Move], judge: _Judge
+) -> Iterator[tuple[Step, Candidate]]:
+    """Go round the moves, taking each that helps, until none of them does."""
+    seeds = _SEEDS if current.settings.learner == "perceptron" else 1
+    best = judge.counts(current, seeds, [])
+    yield Step("start", _score(best), 0.0), current
+    untried = list(moves)
+    while untried:
+        move = untried.pop(0)
+        if (found := move.apply(current)) is None:
+            continue
+        change, candidate = found
+        upcoming = [later[1] for other in untried if (later := other.apply(current))]
+        # Most moves fail with the first seed, and then cost no more.
+        for used in range(1, seeds + 1):
+            counts = judge.counts(candidate, used, upcoming)
+            if (gain := _score(counts) - _score(best)) < _LEAST_GAIN:
+                break
+        if _is_real(gain, counts, best):
+            log.info("F1 %.2f (%+.2f): %s", _score(counts), gain, change)
+            current, best = candidate, counts
+            yield Step(change, _score(best), gain), current
+            at = next(at for at, other in enumerate(moves) if other is move)
+            untried = [*moves[at + 1 :], *moves[:at]]
+
+
+def select(
+    train: Corpus | Sequence[Corpus],
+    settings: Settings | None = None,
+    *,
+    dev: Corpus | None = None,
+    folds: int = 3,
+    clusters: Sequence[Lexicon | FilePath] = (),
+    gazetteers: Sequence[Gazetteer | FilePath] = (),
+    budget: float = 600,
+    state: FilePath | None = None,
+    jobs: Jobs = None,
+) -> Selection:
+    """Search for the features, window positions, lexicons and gazetteers that score best.
+
+    It starts from `settings` (by default the accurate preset) with every resource, and scores on
+    `dev`, or else on `folds` folds of the first corpus. `budget` is in seconds. The file `state`
+    keeps the trials, so that another call goes on where this one stopped.
+    """
+    if not budget >= 0:
+        raise InputError(f"the budget cannot be {budget}", "Give a time of 0 or more")
+    end, workers = time.monotonic() + budget, workers_for(jobs)
+    settings = settings or Settings(preset="accurate")
+    parts, lexicons, lists = prepare(train, settings, clusters, gazetteers, dev)
+    material = Material(make_splits(parts, dev, folds), lexicons, lists)
+    record = Record(material, state)
+    best = Candidate(settings, tuple(range(len(lexicons))), tuple(range(len(lists))))
+    if settings.learner == "perceptron" and settings.word_bigrams == "auto":
+        best = best.changed("word_bigrams", has_short_tokens(Corpus.concatenate(parts)))
+    moves = moves_from(best.settings, [x.name for x in lexicons], [x.name for x in lists])
+    steps, finished = [], True
+    with track("Selecting", budget if np.isfinite(budget) else None, "seconds") as advance:
+        try:
+            for step, reached in _climb(
+                best, moves, _Judge(material, record, workers, end, advance)
+            ):
+                steps.append(step)
+                best = reached
+        except _OutOfTime:
+            finished = False
+    if not steps:
+        log.warning("The budget ended before the start was scored, so nothing was changed")
+    return Selection(
+        best.settings,
+        tuple(clusters[number] for number in best.clusters),
+        tuple(gazetteers[number] for number in best.gazetteers),
+        tuple(steps),
+        finished,
+        len(record),
+    )
