@@ -31,6 +31,11 @@ def bare_kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A bare kernel that is merged into its callers, which saves passing its many arrays."""
+    return _compile(function, forceinline=True)
+
+
 def vector_kernel(function: Function) -> Function:
     """A bare kernel whose floating-point sums may be reordered, so that they vectorise."""
     return _compile(function, fastmath={"reassoc", "nsz", "arcp", "contract"})

@@ -64,10 +64,11 @@ class Proposal(NamedTuple):
 
 def probabilities(entity: Array, scores: Array) -> Array:
     """The softmax over each entity's candidates and its absence, which scores zero."""
-    top = np.zeros(entity.max(initial=-1) + 1, scores.dtype)
-    np.maximum.at(top, entity, scores)
-    odds = np.exp(scores - top[entity])
-    return np.asarray(odds / (np.exp(-top) + np.bincount(entity, odds))[entity])
+    starts = np.flatnonzero(np.diff(entity, prepend=-1))
+    sizes = np.diff(starts, append=len(entity))
+    top = np.maximum(np.maximum.reduceat(scores, starts), 0)
+    odds = np.exp(scores - np.repeat(top, sizes))
+    return np.asarray(odds / np.repeat(np.exp(-top) + np.add.reduceat(odds, starts), sizes))
 
 
 def habits(names: Array, renderings: Array, entity: Array, probability: Array) -> Array:

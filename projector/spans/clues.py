@@ -1,6 +1,6 @@
 """Kernels that say how strongly each target token belongs to one source entity."""
 
-from corpora.kernels import Array, bare_kernel
+from corpora.kernels import Array, inner_kernel
 from projector.spans.evidence import FUNCTION, Evidence, Side
 
 # The columns of `clues`, which has a row for each token of the target sentence.
@@ -10,7 +10,7 @@ MAX_WORDS = 12
 of each. A longer entity shares them."""
 
 
-@bare_kernel
+@inner_kernel
 def common_letters(masks: Array, length: int, sounds: Array, word: int, other_length: int) -> int:
     """The longest common subsequence with `sounds[word]`, found bit-parallel.
 
@@ -28,7 +28,7 @@ def common_letters(masks: Array, length: int, sounds: Array, word: int, other_le
     return count
 
 
-@bare_kernel
+@inner_kernel
 def _similarity(common: int, length: int, other_length: int) -> float:
     """From 0 to 1. A name that lies whole inside a longer word counts: endings get glued on."""
     if common == length and common == other_length:
@@ -41,7 +41,7 @@ def _similarity(common: int, length: int, other_length: int) -> float:
     return max(0.0, (share - 0.55) / 0.45)
 
 
-@bare_kernel
+@inner_kernel
 def link_clues(
     source: Side, links: Evidence, sentence: int, start: int, end: int, clues: Array, reach: Array
 ) -> None:
@@ -63,7 +63,7 @@ def link_clues(
             clues[token, OWED_TO_FUNCTION] = min(1.0, owed)
 
 
-@bare_kernel
+@inner_kernel
 def word_clues(
     source: Side,
     target: Side,
@@ -106,13 +106,13 @@ def word_clues(
             strengths[links.entry_stem[entry]] = 0
 
 
-@bare_kernel
+@inner_kernel
 def pull(clues: Array, token: int) -> float:
     """The strongest sign that a token belongs to the entity."""
     return max(clues[token, OWN], clues[token, SIMILAR], clues[token, TRANSLATES])
 
 
-@bare_kernel
+@inner_kernel
 def unclaimed(clues: Array, token: int) -> float:
     """How far no content word outside the entity accounts for a token."""
     return max(0.0, 1 - clues[token, OWED] - clues[token, OWED_TO_NAME])

@@ -50,10 +50,9 @@ def _sum_links(
     strongest: Array,
     from_entities: Array,
     pairs: Array,
-    pair_weights: Array,
 ) -> int:
-    """Find each target token's strongest link and its weight from entities; list, as pairs of
-    stems, the links of stems that occur in names."""
+    """Find each target token's strongest link and its weight from entities; list the links of
+    stems that occur in names, each as one sortable number: both stems, then the weight."""
     found = 0
     for sentence in range(len(links.offsets) - 1):
         for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
@@ -65,8 +64,8 @@ def _sum_links(
                 from_entities[right] = min(1.0, from_entities[right] + weight)
             stem = source.stem[source.tokens[left]]
             if name_stems[stem] and weight > 0.1:
-                pairs[found] = np.int64(stem) << 32 | target.stem[target.tokens[right]]
-                pair_weights[found] = weight
+                pairs[found] = (np.int64(stem) << 27 | target.stem[target.tokens[right]]) << 8
+                pairs[found] |= int(min(weight, 1.0) * 255)
                 found += 1
     return found
 
@@ -135,17 +134,18 @@ def gather_evidence(
         np.zeros(0, np.float32),
     )
     strongest, from_entities = np.zeros((2, len(right.tokens)), np.float32)
-    pairs, weights = np.empty(len(links.source), np.int64), np.empty(len(links.source), np.float32)
-    found = _sum_links(evidence, left, right, name_stems, strongest, from_entities, pairs, weights)
+    pairs = np.empty(len(links.source), np.int64)
+    found = _sum_links(evidence, left, right, name_stems, strongest, from_entities, pairs)
     reached = np.flatnonzero(from_entities)
     named = np.bincount(right.tokens[reached], from_entities[reached], len(right.stem))
     target_counts = _learn_traits(right, target_words, named)
     _weigh_capitals(left, right, names, target_words, named)
 
     # An entry's strength is the cosine of two stems' links, less the one link being judged.
-    entries, entry = np.unique(pairs[:found], return_inverse=True)
-    first, second = entries >> 32, entries & 0xFFFFFFFF
-    together = np.maximum(np.bincount(entry, weights[:found], len(entries)) - 1, 0)
+    pairs = np.sort(pairs[:found])
+    starts = np.flatnonzero(np.diff(pairs >> 8, prepend=-1))
+    first, second = pairs[starts] >> 35, pairs[starts] >> 8 & (1 << 27) - 1
+    together = np.maximum(np.add.reduceat(pairs & 255, starts) / 255 - 1, 0)
     strength = together / np.sqrt(source_counts[first] * target_counts[second])
     kept = strength > 0.03
     evidence = evidence._replace(

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from corpora.kernels import Array, bare_kernel
+from corpora.kernels import Array, inner_kernel
 from projector.spans.clues import (
     CLUE_COUNT,
     MAX_WORDS,
@@ -51,7 +51,7 @@ class Stretch(NamedTuple):
     last: int
 
 
-@bare_kernel
+@inner_kernel
 def add_token(target: Side, word: int, clues: Array, token: int, sums: Array) -> None:
     """Extend the running sums by one token. The clues of function words count less."""
     function = target.traits[word, FUNCTION]
@@ -64,7 +64,7 @@ def add_token(target: Side, word: int, clues: Array, token: int, sums: Array) ->
     sums[_BRACKET] += target.traits[word, BRACKET]
 
 
-@bare_kernel
+@inner_kernel
 def compare(source: Side, at: Stretch, sums: Array, covered: Array, out: Array, row: int) -> None:
     """Write the sums, and how well the stretch covers the entity's words."""
     for column in range(SUM_COUNT):
@@ -91,7 +91,7 @@ def compare(source: Side, at: Stretch, sums: Array, covered: Array, out: Array, 
     out[row, _SHORTER] = min(2.0, max(0.0, content - sums[_CONTENT]))
 
 
-@bare_kernel
+@inner_kernel
 def judge_edges(
     source: Side, target: Side, at: Stretch, clues: Array, out: Array, row: int
 ) -> None:
@@ -112,7 +112,7 @@ def judge_edges(
     out[row, _WEAK_EDGES] = 2 - pull(clues, at.first) - pull(clues, at.last)
 
 
-@bare_kernel
+@inner_kernel
 def judge_neighbours(target: Side, at: Stretch, clues: Array, out: Array, row: int) -> None:
     """Words beside the stretch that nothing else accounts for may belong inside it."""
     traits = target.traits
