@@ -4,7 +4,7 @@ The rows are sorted, so those that share the query's first `level` values lie to
 that nest. Each value also lists the rows that have it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -120,7 +120,8 @@ def _search(
     low, high, start, end = work[0], work[1], work[2], work[3]
     for number in range(len(queries)):
         query, nearest, found = queries[number], distances[number], votes[number]
-        low[0], high[0], depth = 0, len(index.rows), np.int64(0)
+        low[0], high[0] = 0, len(index.rows)
+        depth: Any = np.int64(0)  # a plain 0 would compile the callees twice
         while depth < width and high[depth] - low[depth] > _FEW_ROWS:
             first, last = _listed(index, depth, query[depth], low[depth], high[depth])
             low[depth + 1] = index.lists[first] if first < last else low[depth]
@@ -139,7 +140,8 @@ def _search(
                 part = _listed(index, feature, query[feature], low[level], high[level])
                 start[feature], end[feature] = part
             while max(least, enough[number]) <= nearest[-1]:
-                best, cost = np.int64(-1), np.inf
+                best: Any = np.int64(-1)
+                cost = np.inf
                 for feature in range(level + 1, width):
                     length = end[feature] - start[feature]
                     if length >= 0 and length < cost * weights[feature]:
