@@ -18,7 +18,7 @@ def _key(corpus: Corpus, sentence: int) -> tuple[str, ...]:
     return tuple(keys[token] for token in corpus.tokens[offsets[sentence] : offsets[sentence + 1]])
 
 
-def _among(corpus: Corpus, others: Sequence[Corpus]) -> Array:
+def among(corpus: Corpus, others: Sequence[Corpus]) -> Array:
     """Whether each sentence has the words of a sentence in `others`."""
     known = {_key(other, n) for other in others for n in range(len(other)) if other.lengths[n]}
     first_words = {words[0] for words in known}
@@ -33,7 +33,7 @@ def with_corrections(projected: Corpus, corrections: Sequence[Corpus]) -> Corpus
     """The projected corpus, with corrected sentences in place of their projections."""
     if not corrections:
         return projected
-    rest = projected.select(np.flatnonzero(~_among(projected, corrections)))
+    rest = projected.select(np.flatnonzero(~among(projected, corrections)))
     sure = [replace(part, weights=np.ones(len(part.tokens), np.float32)) for part in corrections]
     return Corpus.concatenate([rest, *sure * _REPEATS])
 
@@ -52,7 +52,7 @@ def least_certain(batches: Iterable[Corpus], corrections: Sequence[Corpus]) -> C
     """The sentences most worth correcting, the worst first, without those already corrected."""
     best = Corpus.from_tokens([])
     for batch in batches:
-        best = Corpus.concatenate([best, batch.select(np.flatnonzero(~_among(batch, corrections)))])
+        best = Corpus.concatenate([best, batch.select(np.flatnonzero(~among(batch, corrections)))])
         doubt = _doubt(best)
         order = np.argsort(-doubt, kind="stable")[: 5 * _EXPORTED]
         distinct = {_key(best, n): n for n in reversed(order[best.lengths[order] > 0].tolist())}

@@ -18,11 +18,11 @@ from corpora.progress import track
 from corpora.spans import Spans
 from corpora.vocabulary import offsets_of
 from projector.backoff import Backoff
-from projector.cycle.mentions import pool, smooth
+from projector.cycle.mentions import pool, smooth, trust_short_forms
 from projector.cycle.setting import Setting
 from projector.cycle.source_tags import source_tags
 from projector.cycle.titles import Conventions, learn_conventions, trim_titles
-from projector.projection import Method, project_batch, watch_labels
+from projector.projection import Method, project_batch
 from projector.results import BACKOFF, Projection, Summary, Vote
 from projector.source_files import SourceFiles, read_parallel
 from projector.sources import Parallel, without_short_tail
@@ -60,7 +60,7 @@ def _token_weights(projection: Projection, dropped: Spans) -> Array:
 def _pooled_vote(steps: _Steps, batch: Parallel) -> Projection:
     method = replace(steps.method, min_votes=steps.method.min_votes or 1, threshold=0)
     first, _ = project_batch(method, batch)
-    corpus, votes = smooth(first.corpus, floor=0.05), list(first.votes)
+    corpus, votes = trust_short_forms(smooth(first.corpus, floor=0.05)), list(first.votes)
     if steps.tagger_votes:
         own = batch.target.spans
         votes.append(Vote("new tagger", own, np.zeros(len(corpus.tokens), bool), len(own)))
@@ -83,7 +83,9 @@ def _label(steps: _Steps, batch: Parallel) -> tuple[Projection, Summary]:
         corpus = replace(corpus, weights=_token_weights(projection, projection.dropped))
     else:
         corpus = replace(corpus, weights=np.ones(len(corpus.tokens), np.float32))
-    return replace(projection, corpus=corpus), projection.summary()
+    # The new tagger has learnt from the sources, so its agreement with them says nothing.
+    summary = replace(projection, votes=projection.votes[: len(batch.sources)]).summary()
+    return replace(projection, corpus=corpus), summary
 
 
 def _links(run: Setting, name: str) -> Path:
@@ -152,7 +154,7 @@ class Labelling:
             hard_links=run.config.method == "strict-match",
             target_tags="required" if self.tagger_votes else "ignored",
         )
-        kept, given = itertools.tee(without_short_tail(watch_labels(stream), Parallel.concatenate))
+        kept, given = itertools.tee(without_short_tail(stream, Parallel.concatenate))
         with track("Projecting", run.sentences) as advance:
             for result in run.workers.map(_label, steps, given):
                 advance(result[1].sentences)

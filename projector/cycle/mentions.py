@@ -6,12 +6,13 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from corpora.kernels import Array
-from corpora.spans import OUTSIDE, Spans
+from corpora.spans import OUTSIDE, Spans, ranges
 from corpora.vocabulary import look_up
 from projector.spans.choice import best_first
 from projector.spans.phrases import phrase_codes
 
 _LONGEST = 6
+_SURE = 0.6
 
 
 def _untagged_mentions(corpus: Corpus, codes: Array) -> tuple[Array, Array, Array]:
@@ -63,6 +64,24 @@ def smooth(
     order = order[confidence[order] >= floor]
     smoothed = Spans(start[order], end[order], label[order], spans.labels)
     return corpus.with_spans(replace(smoothed, confidence=confidence[order].astype(np.float32)))
+
+
+def trust_short_forms(corpus: Corpus) -> Corpus:
+    """Be surer of a one-word name that is often part of sure longer names of its type.
+
+    "Parliament" is then short for "European Parliament", though most taggers overlook it.
+    """
+    spans, width = corpus.spans, len(corpus.spans.labels)
+    confidence, length = spans.confidences(), spans.end - spans.start
+    long = spans.select((length > 1) & (confidence > _SURE))
+    parts = corpus.tokens[ranges(long.start, long.end)].astype(np.int64) * width
+    parts = np.sort(parts + np.repeat(long.label, long.end - long.start))
+    words = corpus.tokens[spans.start]
+    own = words.astype(np.int64) * width + spans.label
+    as_part = np.searchsorted(parts, own, "right") - np.searchsorted(parts, own)
+    short = (length == 1) & (as_part > 0.1 * corpus.word_counts()[words])
+    confidence = np.where(short, 1 - (1 - confidence) ** 3, confidence)
+    return corpus.with_spans(replace(spans, confidence=confidence))
 
 
 def pool(corpus: Corpus, taggings: list[Spans]) -> Corpus:

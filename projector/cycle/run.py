@@ -6,14 +6,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from corpora import Corpus, InputError, evaluate, read_batches, write_corpus
-from corpora.errors import FilePath, suggest
+from corpora.errors import FilePath
 from corpora.outputs import check_output, staged_path
 from corpora.scores import Scores
 from corpora.workers import Jobs, workers_for
-from projector.backoff import Backoff
 from projector.cycle.config import Config, paths_in, read_config
 from projector.cycle.corrections import least_certain
 from projector.cycle.feature_search import with_selected_features
+from projector.cycle.inputs import check_inputs
 from projector.cycle.labelling import Labelling, prepare_sources
 from projector.cycle.outcome import GOLD_TRAINED, PROJECTED, Outcome
 from projector.cycle.setting import Setting
@@ -21,31 +21,11 @@ from projector.cycle.source_tags import trained_model
 from projector.cycle.stages import open_stages
 from projector.cycle.target_tagger import Recipe, cross_tags, final_tagger
 from projector.results import Summary
-from tagger import load, read_gazetteer, read_lexicon
+from tagger import load
 
 _OUTPUTS = ("tagger.model", "projected.conll", "weighted.conll", "uncertain.conll", "report.html")
 _LOW_COVERAGE = 50
 _FEW_ENTITIES = 500
-
-
-def _check_inputs(run: Setting) -> None:
-    """Read all that the user gave, so that no mistake waits until the long work is done."""
-    for name, language in run.config.languages.items():
-        for key in ("train", "test", "corrections"):
-            run.tagged(name, key)
-        for path in language.model:
-            load(path)
-        for path in language.clusters:
-            read_lexicon(path, language.encoding)
-        for path in language.gazetteers:
-            read_gazetteer(path, language.encoding)
-        if language.backoff:
-            Backoff.open(language.backoff)
-    for test in run.tagged(run.config.target, "test"):
-        if run.config.types and not set(run.config.types) & set(test.spans.labels):
-            remedy = suggest(run.config.types[0], test.spans.labels)
-            raise InputError("the test set has none of the types to score", remedy, test.path)
-    run.prepare_texts()
 
 
 def _warn_of_weak_projection(run: Setting, summary: Summary) -> None:
@@ -109,9 +89,9 @@ def _publish(files: Mapping[str, Path], out: Path) -> None:
     with ExitStack() as stack:
         for name, path in files.items():
             shutil.copyfile(path, stack.enter_context(staged_path(out / name)))
-    for table in (out / "tables").glob("*.csv"):
-        if f"tables/{table.name}" not in files:
-            table.unlink()
+    for earlier in (*out.glob("tables/*.csv"), *out.glob("uncertain.conll")):
+        if earlier.relative_to(out).as_posix() not in files:
+            earlier.unlink()
 
 
 def _cycle(run: Setting, out: Path) -> Outcome:
@@ -138,7 +118,8 @@ def _cycle(run: Setting, out: Path) -> Outcome:
     def build(folder: Path) -> None:
         write_corpus(read_batches(projected), folder / "projected.conll")
         doubtful = least_certain(read_batches(projected), run.tagged(config.target, "corrections"))
-        write_corpus(doubtful, folder / "uncertain.conll")
+        if len(doubtful):
+            write_corpus(doubtful, folder / "uncertain.conll")
         _write_report(labelling, outcome, tagged, folder)
 
     files, settings = labelling.inputs()
@@ -159,7 +140,7 @@ def run_config(config: Config, jobs: Jobs = None) -> Outcome:
     try:
         with open_stages(out) as stages:
             run = Setting(config, stages, workers_for(jobs))
-            _check_inputs(run)
+            check_inputs(run)
             checked = True
             return _cycle(run, out)
     except InputError:

@@ -60,14 +60,16 @@ class Setting:
         """How a language's files are read."""
         return ReadOptions(encoding=self.config.languages[name].encoding)
 
+    def corpus(self, name: str, path: str) -> Corpus:
+        """One of a language's tag files, read only once."""
+        if (name, path) not in self._corpora:
+            self._corpora[name, path] = read_corpus(path, self.reading(name), tags="required")
+        return self._corpora[name, path]
+
     def tagged(self, name: str, key: str) -> list[Corpus]:
         """The tag files under one key of a language's table, with its labels renamed."""
         language = self.config.languages[name]
-        for path in paths_in(language, key):
-            if (name, path) not in self._corpora:
-                corpus = read_corpus(path, self.reading(name), tags="required")
-                self._corpora[name, path] = corpus.map_labels(language.labels)
-        return [self._corpora[name, path] for path in paths_in(language, key)]
+        return [self.corpus(name, p).map_labels(language.labels) for p in paths_in(language, key)]
 
     def text(self, name: str) -> Iterator[Corpus]:
         """A language's side of the parallel corpus, in batches."""

@@ -8,6 +8,7 @@ from corpora import Corpus, WriteOptions, write_corpus
 from corpora.config import convert
 from corpora.errors import FilePath
 from corpora.progress import track
+from projector.cycle.descriptions import Descriptions, learn_descriptions, retype_descriptions
 from projector.cycle.mentions import pool, smooth
 from projector.cycle.setting import Setting
 from projector.cycle.titles import Conventions, learn_conventions, trim_titles
@@ -17,10 +18,13 @@ from tagger import Settings, load, tag_batches, train
 _STRICT_THRESHOLD = 0.4
 """Strict match counts every tag in full, so it gets only those that are this sure."""
 
+_OUT_OF_DOMAIN = {"word_dropout": 0.4, "margin": 1.0, "miss_margin": 1.5}
+"""Far from its training data a tagger knows few names, and should rather guess than miss."""
+
 
 def epochs_for(tokens: int) -> int:
     """Few passes suit a large corpus, and noisy or foreign labels."""
-    return min(20, max(2, round(3000 / max(1, tokens) ** 0.5)))
+    return min(20, max(2, round(3500 / max(1, tokens) ** 0.5)))
 
 
 def tagger_settings(tokens: int, seed: int, *tables: dict[str, Any]) -> Settings:
@@ -35,7 +39,9 @@ def trained_model(run: Setting, name: str, count: int, lexicons: Sequence[FilePa
     language = run.config.languages[name]
     corpora = run.tagged(name, "train")[:count]
     tokens = sum(len(corpus.tokens) for corpus in corpora)
-    settings = tagger_settings(tokens, run.config.seed, run.config.source_tagger)
+    table = run.config.source_tagger
+    foreign = name != run.config.target and table.get("learner") != "memory"
+    settings = tagger_settings(tokens, run.config.seed, _OUT_OF_DOMAIN if foreign else {}, table)
 
     def build(folder: Path) -> None:
         tagger = train(corpora, settings, clusters=lexicons, gazetteers=language.gazetteers)
@@ -58,6 +64,7 @@ def source_models(run: Setting, name: str) -> list[FilePath]:
 class _Refinement(NamedTuple):
     titles: bool
     conventions: Conventions | None
+    descriptions: Descriptions | None
     corpus_votes: bool
     threshold: float
 
@@ -65,7 +72,10 @@ class _Refinement(NamedTuple):
 def _refine(steps: _Refinement, taggings: list[Corpus]) -> Corpus:
     corpus = pool(taggings[0], [tagging.spans for tagging in taggings])
     if steps.titles:
-        corpus = trim_titles(corpus, steps.conventions or learn_conventions([corpus]))
+        conventions = steps.conventions or learn_conventions([corpus])
+        corpus = trim_titles(corpus, conventions)
+        if steps.descriptions is not None:
+            corpus = retype_descriptions(corpus, steps.descriptions, conventions.titled_type)
     if steps.corpus_votes:
         corpus = smooth(corpus)
     spans = corpus.spans
@@ -90,8 +100,11 @@ def source_tags(run: Setting, name: str) -> FilePath:
 
     def refined() -> Iterator[Corpus]:
         titles = config.steps.titles
-        known = learn_conventions(run.tagged(name, "train")) if titles and language.train else None
-        steps = _Refinement(titles, known, config.steps.corpus_votes, threshold)
+        corpora = run.tagged(name, "train") if titles else []
+        known = (
+            (learn_conventions(corpora), learn_descriptions(corpora)) if corpora else (None, None)
+        )
+        steps = _Refinement(titles, *known, config.steps.corpus_votes, threshold)
         taggings = map(list, zip(*map(tagged, models), strict=True))
         with track(f"Tagging {name}", run.sentences) as advance:
             for batch in run.workers.map(_refine, steps, taggings):

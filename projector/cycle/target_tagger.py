@@ -15,7 +15,7 @@ from corpora import Corpus, InputError, WriteOptions, evaluate, read_corpus, wri
 from corpora.errors import FilePath
 from corpora.kernels import Array
 from corpora.spans import ranges
-from projector.cycle.corrections import with_corrections
+from projector.cycle.corrections import among, with_corrections
 from projector.cycle.setting import Setting
 from projector.cycle.source_tags import tagger_settings
 from projector.cycle.variations import with_other_names, with_split_hyphens
@@ -32,8 +32,10 @@ _HELD_OUT = 2_000
 _BLOCK = 10
 """Neighbouring sentences share their names, so parts are made of blocks of them."""
 
-_NOISY_LABELS: dict[str, Any] = {"margin": 2.5, "miss_margin": 0}
-"""A wide margin learns less from single wrong labels."""
+_MARGINS = (2.5, 1.5)
+"""For one source and for several. A wide margin learns less from single wrong labels."""
+_TINY_CORPUS = 300_000
+"""Up to this many tokens, non-local features are worth their cost."""
 _NON_LOCAL = {"two_stage": True, "prediction_history": True, "context_aggregation": True}
 
 
@@ -85,8 +87,9 @@ class Recipe:
             clusters += chosen["clusters"]
             gazetteers += chosen["gazetteers"]
         elif config.method == "spans" and table.get("learner") != "memory":
-            non_local = _NON_LOCAL if small and "preset" not in table else {}
-            table = _NOISY_LABELS | non_local | table
+            non_local = run.tokens < _TINY_CORPUS and "preset" not in table
+            noisy = {"margin": _MARGINS[len(config.sources) > 1], "miss_margin": 0}
+            table = noisy | (_NON_LOCAL if non_local else {}) | table
         source_data = small if steps.source_data is None else steps.source_data
         return cls(
             run,
@@ -192,6 +195,7 @@ def final_tagger(recipe: Recipe, projected: Path) -> tuple[Path, float | None]:
     def build(folder: Path) -> None:
         corpus = read_corpus(projected, tags="required")
         held = _part_of(len(corpus), max(10, len(corpus) // _HELD_OUT)) == 1
+        held &= ~among(corpus, recipe.run.tagged(recipe.run.config.target, "corrections"))
         unseen, seen = (corpus.select(np.flatnonzero(mask)) for mask in (held, ~held))
         tagger, agreement = None, None
         if len(corpus) >= _HUGE_CORPUS:

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 
 from corpora import Corpus
 from corpora.spans import Spans
 from projector.cycle.corrections import least_certain, with_corrections
-from projector.cycle.mentions import pool, smooth
+from projector.cycle.descriptions import learn_descriptions, retype_descriptions
+from projector.cycle.mentions import pool, smooth, trust_short_forms
 from projector.cycle.titles import learn_conventions, trim_titles
 from projector.cycle.variations import with_other_names, with_split_hyphens
 
@@ -76,3 +79,25 @@ def test_doubtful_sentences_go_out_and_corrections_replace_them():
     assert [s.tokens[1] for s in least_certain([projected], corrected)] == ["Eva", "Rom"]
     found = {name for own in names(with_corrections(projected, corrected)) for name in own}
     assert found == {("Rom", "LOC"), ("Eva", "PER"), ("Otto", "PER")}
+
+
+def test_a_short_form_of_a_sure_name_gains_confidence():
+    tagged = corpus("Welsh/B-ORG Assembly/I-ORG", "Assembly/B-ORG", "Board/B-ORG")
+    tagged = tagged.with_spans(replace(tagged.spans, confidence=np.float32([0.9, 0.2, 0.2])))
+    _, short, other = trust_short_forms(tagged).spans.confidence
+    assert short > 0.4 > other
+
+
+def test_new_names_of_ordinary_words_get_the_usual_type_of_such_names():
+    words = [f"{a}{b}x" for a in "abcdefghijk" for b in "abcdefghijk"]
+    lines = [f"{word.title()}/B-ORG Board/I-ORG" for word in words]
+    lines += [
+        "North/B-LOC Sea/I-LOC",
+        "Oslo/B-LOC Anna/B-PER",
+        *[" ".join([*words, "board north sea"])] * 3,
+    ]
+    tagged = corpus(
+        "Sea/B-LOC Board/I-LOC", "North/B-LOC Sea/I-LOC", "Board/B-PER Sea/I-PER", "Ebro/B-ORG"
+    )
+    found = names(retype_descriptions(tagged, learn_descriptions([corpus(*lines)]), "PER"))
+    assert found == [[("Sea Board", "ORG")], [("North Sea", "LOC")], [], [("Ebro", "ORG")]]

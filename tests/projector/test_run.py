@@ -158,7 +158,9 @@ def test_corrections_come_back_as_gold(cli, config, folder, write):
     cli("run", config())
     assert "also an input" in cli("run", config(target='corrections = "build/uncertain.conll"')).err
     write("mended.conll", "Wir O\nessen O\nPizza B-FOOD\n. O\n")
-    cli("run", config(target='corrections = "mended.conll"'))
+    assert (
+        "type FOOD, but no source" in cli("run", config(target='corrections = "mended.conll"')).out
+    )
     assert "FOOD" in load(folder / "build/tagger.model").labels
 
 
@@ -179,7 +181,9 @@ def test_texts_that_are_not_parallel_are_named(config, folder):
         ({"source": 'trian = "x"'}, "line 8: there is no key 'trian' in [languages.en]"),
         ({"source": 'train = "x"'}, "line 8: there is no file"),
         ({"source": ""}, "nothing to tag with"),
-        ({"source": 'tags = "en.test.conll"'}, "170 sentences"),
+        ({"source": 'tags = "en.test.conll"'}, "token 1 of sentence 1"),
+        ({"top": 'types = ["PER", "LOK"]'}, "Did you mean 'LOC'?"),
+        ({"target": 'test = "de.test.conll"\ncorrections = "de.test.conll"'}, "Keep them apart"),
         ({"source": 'model = "en.txt"'}, "not a tagger model"),
         ({"source": 'train = "en.train.conll"\nlinks = "en.txt"'}, "en.txt"),
         ({"source": 'train = "en.train.conll"\nclusters = "en.txt"'}, "en.txt"),
@@ -214,3 +218,22 @@ def test_a_source_may_bring_several_models_and_the_target_a_training_file(cli, c
     projector.run(config('training = "chosen.toml"', source='model = ["perceptron", "memory"]'))
     assert load(folder / "build/tagger.model").describe()["settings"]["window"] == (-1, 0)
     assert len(read_corpus(folder / "build/projected.conll").spans) > 120
+
+
+def test_doubtful_labels_and_a_seen_test_set_are_named_on_every_run(config):
+    source = """train = "en.train.conll"
+labels = {LOC = "GPE", PERS = "O"}
+[languages.es]
+tags = "es.gold.conll"
+"""
+    for _ in range(2):
+        warnings = " ".join(projector.run(config("", 'test = "de.gold.conll"', source)).warnings)
+        assert "GPE occurs only in en" in warnings
+        assert "no label 'PERS' to rename" in warnings
+        assert "parallel text are in the test set" in warnings
+
+
+def test_corrected_sentences_are_not_held_out(config, folder):
+    outcome = projector.run(config(target='corrections = "de.gold.conll"'))
+    assert outcome.held_out_agreement is None
+    assert not (folder / "build/uncertain.conll").exists()

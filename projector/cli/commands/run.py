@@ -15,9 +15,13 @@ if TYPE_CHECKING:
 def _print_outcome(outcome: "Outcome") -> None:
     print(f"\n{outcome.summary.headline()}\n")
     print_table(["Without gold", "Percent", "What it is"], outcome.signs())
-    print(
-        f"\nIn {outcome.folder}: tagger.model, projected.conll, report.html and uncertain.conll\n"
-    )
+    print(f"
+In {outcome.folder}: tagger.model, projected.conll and report.html")
+    if (outcome.folder / "uncertain.conll").exists():
+        print("The sentences most worth correcting are in uncertain.conll.")
+    for warning in outcome.warnings:
+        print(f"Warning: {warning}")
+    print()
     if not outcome.scores:
         print("There is no test set, so the tagger's accuracy is unknown.")
         return

@@ -1,0 +1,86 @@
+"""Reads all that the user gave, so that no mistake waits until the long work is done."""
+
+import os
+
+import numpy as np
+
+from corpora import Corpus, InputError, read_batches
+from corpora.errors import suggest
+from corpora.scores import check_same_tokens
+from projector.backoff import Backoff
+from projector.cycle.config import paths_in
+from projector.cycle.corrections import among
+from projector.cycle.setting import Setting
+from tagger import load, read_gazetteer, read_lexicon
+
+_TELLING_LENGTH = 5
+"""Shorter sentences recur by chance."""
+
+
+def _labels_of(run: Setting, name: str) -> set[str]:
+    """Read a language's resources, and return its labels as renamed."""
+    language = run.config.languages[name]
+    labels = {label for path in language.model for label in load(path).labels}
+    if language.tags:
+        tags = next(read_batches(language.tags, run.reading(name), tags="required"))
+        labels.update(tags.spans.labels)
+        if language.text and not run.config.is_raw(name):
+            text = next(read_batches(language.text, run.reading(name), tags="ignored"))
+            check_same_tokens(text, tags)
+    for path in paths_in(language, "train", "test", "corrections"):
+        labels.update(run.corpus(name, path).spans.labels)
+    for path in language.clusters:
+        read_lexicon(path, language.encoding)
+    for path in language.gazetteers:
+        read_gazetteer(path, language.encoding)
+    if language.backoff:
+        labels.update(Backoff.open(language.backoff).labels)
+    for label in sorted(language.labels.keys() - labels):
+        run.warn(f"{name} has no label {label!r} to rename. {suggest(label, sorted(labels))}.")
+    return {language.labels.get(label, label) for label in labels} - {"O", ""}
+
+
+def _check_labels(run: Setting, labels: dict[str, set[str]]) -> None:
+    config = run.config
+    projected = sorted({label for name in config.sources for label in labels[name]})
+    for label in projected:
+        holders = [name for name in config.sources if label in labels[name]]
+        if 2 * len(holders) <= len(config.sources):
+            run.warn(
+                f"the type {label} occurs only in {', '.join(holders)}. If the other sources call "
+                f'it otherwise, rename it with labels = {{{label} = "..."}}.'
+            )
+    for corpus in run.tagged(config.target, "corrections"):
+        for label in sorted(set(corpus.spans.labels) - set(projected)):
+            run.warn(
+                f"{corpus.path} has the type {label}, but no source has. {suggest(label, projected)}."
+            )
+    known = sorted({*projected, *labels[config.target]})
+    for label in sorted(set(config.types) - set(known)):
+        raise InputError(
+            f"no file has the type {label!r} that is to be scored", suggest(label, known)
+        )
+
+
+def _check_test(run: Setting, test: Corpus) -> None:
+    """A score means little on sentences that the tagger has learnt from."""
+    target = run.config.target
+    for path in run.config.own.corrections:
+        if os.path.samefile(path, str(test.path)):
+            raise InputError("the test set is also given as corrections", "Keep them apart", path)
+    telling = test.select(np.flatnonzero(test.lengths >= _TELLING_LENGTH))
+    corrected = int(among(telling, run.tagged(target, "corrections")).sum())
+    projected = sum(int(among(batch, [telling]).sum()) for batch in run.text(target))
+    for count, where in ((corrected, "corrections"), (projected, "parallel text")):
+        if count > (0 if where == "corrections" else 0.2 * len(telling)):
+            run.warn(
+                f"{count:,} sentences of the {where} are in the test set, whose score is too high."
+            )
+
+
+def check_inputs(run: Setting) -> None:
+    """Refuse what is wrong, warn of what is doubtful, and prepare the texts."""
+    _check_labels(run, {name: _labels_of(run, name) for name in run.config.languages})
+    run.prepare_texts()
+    for test in run.tagged(run.config.target, "test"):
+        _check_test(run, test)
