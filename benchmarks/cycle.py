@@ -1,7 +1,7 @@
 """The whole cycle, scored on PER, LOC and ORG.
 
 Arguments choose among `published` (strict match with the given links), `defaults`, `baselines`
-and `steps` (each switched off in turn), and between `europarl` and `new`. Default: all.
+and `steps` (added one by one), and between `europarl` and `new`. Default: all.
 """
 
 import json
@@ -17,9 +17,11 @@ from tagger import load, train
 TYPES = ["PER", "LOC", "ORG"]
 EUROPARL, NEW = ("en", "de", "es", "it"), ("hau", "ibo", "xho")
 TUNED_SENTENCES = 400
-STEPS = ("several_taggers", "clusters", "titles", "corpus_votes", "partial_labels")
-SMALL_CORPUS_STEPS = ("source_data", "variations")
-NO_STEPS = dict.fromkeys(STEPS + SMALL_CORPUS_STEPS, False)
+STEPS = (
+    "clusters", "several_taggers", "titles", "corpus_votes", "partial_labels", "source_data",
+    "variations",
+)  # fmt: skip
+NO_STEPS = dict.fromkeys(STEPS, False)
 
 
 def training_files(language: str) -> list[str]:
@@ -48,9 +50,11 @@ def languages(target: str, given_links: bool) -> dict[str, dict[str, object]]:
 
 
 def trained(target: str, method: str = "spans", given_links: bool = False, **steps: object):
-    """Run the cycle. Runs share a folder, and so their common stages."""
+    """Run the cycle; with `steps` given, on local features only. Runs share their stages."""
     top = {"target": target, "out": ".", "method": method, "raw": target in NEW}
     tables = {"": top, "[steps]": steps}
+    if steps:
+        tables["[tagger]"] = {"preset": "fast"}
     tables |= {f"[languages.{name}]": own for name, own in languages(target, given_links).items()}
     config = scratch(f"cycle/{'new' if target in NEW else 'europarl'}/config.toml")
     lines = [
@@ -97,11 +101,10 @@ def rows(targets, wanted):
             "Strict match, no steps", targets, lambda t: trained(t, "strict-match", **NO_STEPS)
         )
     if "steps" in wanted:
-        for step in STEPS + (SMALL_CORPUS_STEPS if targets == NEW else ()):
-            yield row(
-                f"Without `{step}`", targets, lambda t, step=step: trained(t, **{step: False})
-            )
-        yield row("With `rounds = 1`", targets, lambda target: trained(target, rounds=1))
+        for count, name in enumerate(["Spans, no steps", *(f"+ `{step}`" for step in STEPS)]):
+            steps = NO_STEPS | dict.fromkeys(STEPS[:count], True)
+            yield row(name, targets, lambda target, steps=steps: trained(target, **steps))
+        yield row("+ `rounds = 1`", targets, lambda target: trained(target, rounds=1))
 
 
 def main() -> None:

@@ -52,9 +52,8 @@ def _check_labels(run: Setting, labels: dict[str, set[str]]) -> None:
             )
     for corpus in run.tagged(config.target, "corrections"):
         for label in sorted(set(corpus.spans.labels) - set(projected)):
-            run.warn(
-                f"{corpus.path} has the type {label}, but no source has. {suggest(label, projected)}."
-            )
+            hint = suggest(label, projected)
+            run.warn(f"{corpus.path} has the type {label}, but no source has. {hint}.")
     known = sorted({*projected, *labels[config.target]})
     for label in sorted(set(config.types) - set(known)):
         raise InputError(
