@@ -3,13 +3,11 @@
 `python -m benchmarks.lexicons [LANGUAGE...]` induces them afresh; other benchmarks reuse them.
 """
 
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
 from benchmarks.common import data, print_rows, scratch
+from benchmarks.timing import projector
 from corpora import WriteOptions, write_corpus
 from corpora.splitting import read_raw
 from tagger.lexicons import read_lexicon
@@ -42,17 +40,9 @@ def _induce(language: str, method: str) -> list[object]:
     """Run the command, and return its row of the table."""
     classes, out = CLASSES[language][method], _path(language, method)
     arguments = [*_texts(language), "--method", method, "-k", classes, "-o", out, "--quiet"]
-    start = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-m", "projector", "clusters", *map(str, arguments)]
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"Inducing {out.name} failed.")
-    megabytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    cost = projector("clusters", *arguments)
     words = f"{len(read_lexicon(out).classes):,}"
-    return [out.name, words, round(seconds), round(usage.ru_utime + usage.ru_stime), megabytes]
+    return [out.name, words, round(cost.seconds), round(cost.cpu_seconds), cost.megabytes]
 
 
 def lexicons_for(language: str) -> list[Path]:

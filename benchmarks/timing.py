@@ -25,8 +25,10 @@ class Cost(NamedTuple):
 def measure(*command: object) -> Cost:
     """Run a Python command line once."""
     arguments = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, command)]
+    # An installed package has its bytecode, so the warm-up must be free to write it.
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     started = time.perf_counter()
-    result = subprocess.run(arguments, capture_output=True, text=True, env=os.environ)
+    result = subprocess.run(arguments, capture_output=True, text=True, env=environment)
     seconds = time.perf_counter() - started
     if result.returncode:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{result.stderr}")
