@@ -62,7 +62,7 @@ class LinkReader:
             base = int(one_based)
         self._readings = possible_readings(direction, base)
         self._report, self._gold = report, gold
-        self._taken = 0
+        self._taken = self._link_count = 0
         self._text_name = display_name(None)
 
     def take(self, source: Corpus, target: Corpus, like: Links | None = None) -> Links:
@@ -80,6 +80,7 @@ class LinkReader:
         else:
             links = self._take_lines(source, target, like)
         self._taken += len(source)
+        self._link_count += len(links.source)
         return links
 
     def take_alone(self, count: int, like: Links | None = None, reverse: bool = False) -> Links:
@@ -101,13 +102,20 @@ class LinkReader:
             self._report_outside(raw, sound, None)
             links = links.where(sound)
         self._taken += len(links)
+        self._link_count += len(raw.source)
         return links
 
     def finish(self, warn: Callable[[str], None] = log.warning) -> None:
-        """Refuse links that are left over, and `warn` of pairs that GIZA++ left out or cut."""
+        """Refuse links left over, or none at all; `warn` of pairs that GIZA++ left out or cut."""
         if isinstance(self.file, GizaFile):
             self.file.finish(self._text_name, warn)
-            return
+        else:
+            self._finish_lines()
+        if not self._link_count:
+            remedy = "Check the step that wrote it, or align the texts again"
+            raise InputError("the file has no links", remedy, self.file.path)
+
+    def _finish_lines(self) -> None:
         pairs, links = self._count_rest()
         if links:
             raise self._different_counts(self._taken + pairs, self._taken, None)
@@ -191,11 +199,15 @@ class LinkReader:
         )
         return next(filter(None, shifts), None)
 
+    def _line(self, pair: int) -> int:
+        """The line of a pair of the batch at hand."""
+        return self.file.line_of(self._taken + pair)
+
     def _describe(self, shift: Shift) -> str:
         count = abs(shift.distance)
         lines = "a line is" if count == 1 else f"{count} lines are"
         return (
-            f"from about line {self._taken + shift.pair + 1} on, the links are shifted against "
+            f"from about line {self._line(shift.pair)} on, the links are shifted against "
             f"the sentences, as if {lines} {'missing' if shift.distance > 0 else 'extra'} there"
         )
 
@@ -212,7 +224,7 @@ class LinkReader:
         sentences = self._taken + batch_size
         if batch_size != BATCH_SENTENCES and (extra := self.skip_rest()):
             raise self._different_counts(sentences + extra, sentences, shift)
-        line = self._taken + shift.pair + 1
+        line = self._line(shift.pair)
         raise InputError(self._describe(shift), _ONE_LINE_EACH, self.file.path, line)
 
     def _different_counts(
@@ -224,7 +236,7 @@ class LinkReader:
             remedy = "Give the whole texts that were aligned"
             return InputError(f"{cause} sentences", remedy, self.file.path)
         where = f"; {self._describe(shift)}" if shift else ""
-        line = self._taken + shift.pair + 1 if shift else min(pairs, sentences) + 1
+        line = self._line(shift.pair) if shift else self.file.line_of(min(pairs, sentences))
         return InputError(f"{cause} sentences{where}", _ONE_LINE_EACH, self.file.path, line)
 
     def _report_outside(self, raw: Links, sound: np.ndarray, lengths: np.ndarray | None) -> None:

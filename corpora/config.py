@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 import msgspec
@@ -30,11 +30,31 @@ def line_of(text: str, keys: Keys) -> int | None:
     return next((lines[keys[:n]] for n in range(len(keys), 0, -1) if keys[:n] in lines), None)
 
 
+def _tables_with(key: str, kind: inspect.Type, keys: Keys = ()) -> Iterator[Keys]:
+    """The tables, at any depth, that may hold a key."""
+    for option in kind.types if isinstance(kind, inspect.UnionType) else (kind,):
+        if isinstance(option, inspect.DictType):
+            yield from _tables_with(key, option.value_type, (*keys, "NAME"))
+        elif isinstance(option, inspect.StructType):
+            if any(field.encode_name == key for field in option.fields):
+                yield keys
+            for field in option.fields:
+                yield from _tables_with(key, field.type, (*keys, field.encode_name))
+
+
+def _remedy_for(detail: str) -> str:
+    """What to do about one of msgspec's complaints."""
+    if limit := re.search(r"(length )?([<>]=?) (-?[\d.]+)", detail):
+        bound = {"<=": "at most", ">=": "at least", "<": "less than", ">": "more than"}[limit[2]]
+        return f"Give {'a length' if limit[1] else 'a number'} of {bound} {limit[3]}"
+    return 'Write text in quotes, numbers and true or false without, lists as ["a", "b"]'
+
+
 class _Checker:
     """Walks a table beside its type, since msgspec's own errors name neither key nor choices."""
 
-    def __init__(self, path: FilePath | None, text: str) -> None:
-        self.path, self.text = path, text
+    def __init__(self, root: inspect.Type, path: FilePath | None, text: str) -> None:
+        self.root, self.path, self.text = root, path, text
 
     def error(self, keys: Keys, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.path, line_of(self.text, keys))
@@ -64,7 +84,12 @@ class _Checker:
         for key in table:
             if key not in fields:
                 cause = f"there is no key {key!r}{where}"
-                raise self.error((*keys, key), cause, suggest(key, fields))
+                homes = [
+                    f"under [{'.'.join(home)}]" if home else "at the top, before any [table]"
+                    for home in _tables_with(key, self.root)
+                ]
+                remedy = f"It belongs {' or '.join(homes)}" if homes else suggest(key, fields)
+                raise self.error((*keys, key), cause, remedy)
         for key, field in fields.items():
             if field.required and key not in table:
                 raise self.error(keys, f"the key {key!r} is missing{where}", "Add it")
@@ -83,16 +108,15 @@ class _Checker:
                 raise self.error(keys, error.__cause__.cause, error.__cause__.remedy) from error
             detail = str(error).replace("`", "").replace(" | null", "")
             cause = f"{'.'.join(keys) or 'a setting'} has a wrong value ({detail})"
-            remedy = 'Write text in quotes, numbers and true or false without, lists as ["a", "b"]'
-            raise self.error(keys, cause, remedy) from error
+            raise self.error(keys, cause, _remedy_for(detail)) from error
 
 
 def convert(
     table: Mapping[str, Any], kind: type[Settings], path: FilePath | None = None, text: str = ""
 ) -> Settings:
     """Check a table against a `msgspec.Struct` type. `text` is its TOML, for line numbers."""
-    checker = _Checker(path, text)
-    return checker.converted(checker.checked(table, inspect.type_info(kind), ()), kind, ())
+    checker = _Checker(inspect.type_info(kind), path, text)
+    return checker.converted(checker.checked(table, checker.root, ()), kind, ())
 
 
 def read_toml(path: FilePath) -> tuple[dict[str, Any], str]:

@@ -18,6 +18,7 @@ from corpora.formats.json_formats import JSON_FORMATS
 from corpora.formats.losses import EXTRA_COLUMNS, Losses
 from corpora.formats.text import unbroken_word
 from corpora.kernels import Array
+from corpora.labels import renamed
 from corpora.options import ReadOptions, WriteOptions
 from corpora.outputs import check_output
 from corpora.progress import track
@@ -114,13 +115,10 @@ def convert(
         parts = split_blocks(file.blocks, file.path, splitting, sentences)
     else:
         parts = checked_parts(format, file)
-    seen: set[str] = set()
 
     def counted(batches: Iterable[Corpus]) -> Iterator[Corpus]:
         with track("Converting") as advance:
             for batch in batches:
-                seen.update(batch.spans.labels)
-                batch = batch.map_labels(labels or {})
                 _count_losses(batch, target, writing, result.losses)
                 result.sentences += len(batch)
                 result.tokens += len(batch.tokens)
@@ -128,9 +126,7 @@ def convert(
                 advance(len(batch))
                 yield batch
 
-    write_corpus(counted(rebatch(parts)), output, writing)
-    for label in sorted(set(labels or ()) - seen):
-        log.warning("there is no label %r to rename; the file has %s", label, sorted(seen))
+    write_corpus(counted(renamed(rebatch(parts), labels or {})), output, writing)
     for what in result.losses.counts:
         log.warning("%s", result.losses.describe(what))
     return result

@@ -43,6 +43,11 @@ def quoted(text: str, limit: int = 60) -> str:
     return repr(text if len(text) <= limit else text[:limit] + "...")
 
 
+def counted(count: int, one: str, many: str | None = None) -> str:
+    """A number with its noun, as in "1 entry" and "1,200 entries"."""
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """A remedy for an unknown name: the nearest right one, and all of them."""
     known = list(choices)

@@ -20,6 +20,7 @@ from corpora.limits import within_limits
 from corpora.options import ReadOptions, WriteOptions
 from corpora.outputs import open_output, plain_suffix
 from corpora.schemes import check_label_count, column_style, decode_tags, named_tags
+from corpora.untokenised import warn_if_untokenised
 
 log = logging.getLogger(__name__)
 
@@ -80,11 +81,21 @@ def _warn_of_doubtful_labels(labels: set[str], path: str) -> None:
 
 
 def read_parts(
-    path: FilePath, options: ReadOptions | None = None, *, tags: Tags = "optional"
+    path: FilePath,
+    options: ReadOptions | None = None,
+    *,
+    tags: Tags = "optional",
+    if_raw: str | None = None,
 ) -> Iterator[Corpus]:
-    """A file's sentences in parts of whatever size its format reads fastest."""
+    """A file's sentences in parts of whatever size its format reads fastest.
+
+    With `if_raw`, plain text that does not look tokenised gets a warning with that remedy.
+    """
     format, file = open_corpus(path, options or ReadOptions(), tags)
-    yield from checked_parts(format, file)
+    for number, part in enumerate(checked_parts(format, file)):
+        if if_raw and number == 0 and format.name == "text":
+            warn_if_untokenised(part, if_raw)
+        yield part
     for what in file.losses.counts:
         if what != EXTRA_COLUMNS:
             log.warning("%s: %s", display_name(path), file.losses.describe(what))
@@ -131,6 +142,14 @@ def output_format(path: FilePath, options: WriteOptions) -> Format:
         return FORMATS[options.format]
     ending = plain_suffix(path)
     return next((f for f in FORMATS.values() if ending in f.endings), FORMATS["conll"])
+
+
+def check_holds_tags(path: FilePath, options: WriteOptions | None) -> None:
+    """Refuse an output format that would drop the tags which a command is there to make."""
+    format = output_format(path, options or WriteOptions())
+    if not format.holds & {"tags", "spans"}:
+        cause = f"the format {format.name} cannot hold tags"
+        raise InputError(cause, "Leave out --out-format, or name another, such as conll or jsonl")
 
 
 def write_corpus(

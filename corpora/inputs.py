@@ -10,7 +10,7 @@ import logging
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, NamedTuple
 
@@ -80,6 +80,12 @@ def unreadable(path: FilePath, error: OSError) -> InputError:
     if os.path.isdir(path):
         return InputError("this is a folder", "Name a file", path)
     return InputError(f"the file cannot be read ({error.strerror})", "Check its permissions", path)
+
+
+def check_one_pipe(paths: Iterable[FilePath | None]) -> None:
+    """Refuse inputs of which several are standard input, which can be read only once."""
+    if list(paths).count("-") > 1:
+        raise InputError("standard input is named twice", "Use - for one input at most")
 
 
 @contextmanager
@@ -282,6 +288,8 @@ def text_blocks(chunks: Iterator[bytes], path: FilePath, encoding: str | None) -
     marked = _wide_encoding(head)
     if marked is None and encoding is not None and not _is_utf8_text(head):
         marked = _text_encoding(encoding)
+        if marked.startswith(("utf-16", "utf-32")) and _is_narrow(head):
+            marked = None
     if marked not in (None, "utf-8"):
         chunks = _transcoded(chunks, str(marked), path)
     for block in _as_utf8(_whole_lines(chunks, path), path):
@@ -295,6 +303,11 @@ def _is_utf8_text(head: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return not head.isascii()
+
+
+def _is_narrow(head: bytes) -> bool:
+    # In UTF-16 and UTF-32, every space and line end has a zero byte.
+    return b"\0" not in head and (head.isascii() or b"\n" in head)
 
 
 def _text_encoding(name: str) -> str:

@@ -29,6 +29,9 @@ _SPELLINGS = {
     re.compile("([BIES])"): r"\1-ENTITY",
 }
 
+# A prefixed tag, alone or glued to a word. DATE-TIME and ANTI-HERO are labels.
+_STRAY_TAG = re.compile(r"(.*[^A-Z_-])?[BI]-[A-Z]{2,}")
+
 # The prefixes of an entity's only, first and last token.
 _LETTERS = {
     "iob2": b"BBI",
@@ -97,20 +100,25 @@ def decode_tags(
     """
     parts = []
     words = [re.sub(r"[\t\n\r]", " ", tag).strip() for tag in tags.vocabulary.words]
+    bare = scheme == "io" and not all(map(is_span_tag, words))
     for number, tag in enumerate(_respelt(words) if scheme in SPAN_SCHEMES else words):
-        part = _split_tag(tag, scheme)
+        stray = bare and _STRAY_TAG.fullmatch(tag)
+        part = None if stray else _split_tag(tag, scheme)
         if part is None:
             position = int(np.argmax(tags.ids == number))
             line = (
                 line_of(position) if line_of else corpus.line_of(int(corpus.sentence_of(position)))
             )
-            raise InputError(
-                f"{quoted(tag)} is not a tag" if tag else "a token has no tag",
+            cause = f"{quoted(tag)} is not a tag" if tag else "a token has no tag"
+            remedy = (
                 "Write O or a prefix and a label, as in B-PER; if the tags are in another column "
-                "or have no prefixes, say so with --tag-column or --scheme",
-                corpus.path,
-                line,
+                "or have no prefixes, say so with --tag-column or --scheme"
             )
+            if stray:
+                remedy = "Write the token, a separator and a label without prefix, as in other rows"
+            elif position == 0 and line == 1:
+                remedy += "; if this row is a header, name the columns token and tag"
+            raise InputError(cause, remedy, corpus.path, line)
         parts.append(part)
     labels = tuple(sorted({label for _, label in parts if label is not None}))
     check_label_count(labels, corpus.path)

@@ -8,6 +8,7 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from corpora.kernels import Array
+from corpora.labels import warn_of_unknown_labels
 from corpora.scores import Counts, count_spans, percent, total
 from corpora.spans import Spans
 from corpora.vocabulary import offsets_of
@@ -103,6 +104,9 @@ def add_batch(result: UpperBound, batch: Parallel, types: Sequence[str] | None =
 def bound_of(batches: Iterable[Parallel], types: Sequence[str] | None = None) -> UpperBound:
     """The upper bound over all batches."""
     result = UpperBound()
+    known: set[str] = set()
     for batch in batches:
+        known.update(batch.target.spans.labels, *(s.tags.spans.labels for s in batch.sources))
         add_batch(result, batch, types)
+    warn_of_unknown_labels(types or (), known, "to score")
     return result

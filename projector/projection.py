@@ -8,10 +8,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 from alignments import Links, align
-from corpora.batches import check_parallel
+from alignments.drift import DriftWatch
+from corpora.batches import BATCH_SENTENCES, check_parallel
 from corpora.corpus import Corpus
 from corpora.errors import FilePath, InputError, check_choice
-from corpora.files import write_corpus
+from corpora.files import check_holds_tags, write_corpus
 from corpora.options import ReadOptions, WriteOptions
 from corpora.outputs import check_output, open_output
 from corpora.progress import track
@@ -21,7 +22,7 @@ from projector.bounds import UpperBound, bound_of
 from projector.frames import csv_bytes
 from projector.results import Projection, Summary
 from projector.source_files import SourceFiles, distinct_names, paths_of, read_parallel
-from projector.sources import Parallel, Source, without_short_tail
+from projector.sources import Parallel, Source, with_documents, without_short_tail
 from projector.strict import strict_match
 
 METHODS = ("spans", "strict-match")
@@ -83,10 +84,13 @@ def _in_memory(
     for name, tags, own in zip(names, sources, links, strict=True):
         check_parallel(tags, target)
         if own is None:
+            watch = DriftWatch()
+            for start in range(0, len(target), BATCH_SENTENCES):
+                watch.look(*(text[start : start + BATCH_SENTENCES] for text in (tags, target)))
             own = align(tags, target, jobs=jobs)
         linked.append(Source(name, tags, own))
         linked[-1].check(target)
-    return Parallel(target, linked)
+    return next(with_documents([Parallel(target, linked)]))
 
 
 def project(
@@ -153,6 +157,7 @@ def project_files(
     """
     settings = Method(method, backoff, min_votes, threshold)
     settings.check(len(sources))
+    check_holds_tags(out, writing)
     for path in (out, details):
         if path is not None:
             check_output(path, [target, *paths_of(sources)])

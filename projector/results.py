@@ -90,8 +90,8 @@ class Summary:
         lines = [self.headline()]
         for row in self.source_rows():
             line = (
-                "  {source}: {entities:,} entities, {carried:,} carried over, behind {supported:,} "
-                "in the result; links {link_coverage:.1f}% of the tokens"
+                "  {source}: {entities:,} entities, giving {carried:,} spans in the target, behind "
+                "{supported:,} in the result; links {link_coverage:.1f}% of the tokens"
             )
             if row["agreement"] is not None:
                 line += "; another source confirms {agreement:.1f}%"

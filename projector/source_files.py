@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from alignments import Aligner, train_aligner
+from alignments.drift import DriftWatch
 from alignments.files import LinkReader
 from alignments.links import Links
 from alignments.symmetrize import average, symmetrize
@@ -16,10 +17,13 @@ from corpora.corpus import Corpus
 from corpora.errors import FilePath, InputError, display_name
 from corpora.files import read_parts
 from corpora.formats.base import Tags
+from corpora.inputs import check_one_pipe
+from corpora.labels import warn_of_unknown_labels
 from corpora.options import ReadOptions
 from corpora.spool import Spool
+from corpora.untokenised import SPLIT_FIRST
 from corpora.workers import Workers, read_ahead
-from projector.sources import Parallel, Source
+from projector.sources import Parallel, Source, with_documents
 
 
 @dataclass(frozen=True)
@@ -93,13 +97,37 @@ def _aligned(
 ) -> Iterator[_Item]:
     """The items with links for the sources that `extra` numbers."""
     with Spool[_Item]() as spool:
+        watches = {number: DriftWatch() for number in extra}
         for item in items:
             spool.append(item)
+            for number, watch in watches.items():
+                watch.look(item[0][number + 1], item[0][0])
         aligners = {}
         for number, more in extra.items():
             pairs = ((corpora[number + 1], corpora[0]) for corpora, _ in spool.read())
             aligners[number] = train_aligner(itertools.chain(pairs, more), jobs=workers)
         yield from workers.map(_align_batch, aligners, spool.read())
+
+
+def _renamed(
+    items: Iterable[_Item], sources: Sequence[SourceFiles], names: Sequence[str]
+) -> Iterator[Parallel]:
+    """The items as batches, under the sources' new labels."""
+    known: list[set[str]] = [set() for _ in range(len(sources) + 1)]
+    for (text, *tagged), links in items:
+        for own, corpus in zip(known, [text, *tagged], strict=True):
+            own.update(corpus.spans.labels)
+        parts = zip(names, sources, tagged, links, strict=True)
+        yield Parallel(
+            text, [Source(n, tags.map_labels(f.labels), own) for n, f, tags, own in parts]
+        )
+    for label in sorted({label for files in sources for label in files.labels}):
+        meant = [
+            own for files, own in zip(sources, known[1:], strict=True) if label in files.labels
+        ]
+        # What is renamed in all sources is renamed in the target's gold tags too.
+        meant += known[:1] * (len(meant) == len(sources))
+        warn_of_unknown_labels([label], set().union(*meant))
 
 
 def read_parallel(
@@ -119,8 +147,7 @@ def read_parallel(
     """
     if not sources:
         raise InputError("there is no source", "Give at least one tagged source with -s")
-    if [target, *paths_of(sources)].count("-") > 1:
-        raise InputError("standard input is named twice", "Use - for one input at most")
+    check_one_pipe([target, *paths_of(sources)])
     options = options or ReadOptions()
     # Options about columns describe the tag files; the target may well be plain text.
     text_options = options if target_tags == "required" else ReadOptions(encoding=options.encoding)
@@ -128,7 +155,7 @@ def read_parallel(
     given = [_GivenLinks(files, options.encoding, hard_links) for files in sources]
 
     def read() -> Iterator[_Item]:
-        streams = [read_parts(target, text_options, tags=target_tags)]
+        streams = [read_parts(target, text_options, tags=target_tags, if_raw=SPLIT_FIRST)]
         for files in sources:
             own = replace(options, encoding=files.encoding or options.encoding)
             streams.append(read_parts(files.tags, own, tags="required"))
@@ -145,8 +172,4 @@ def read_parallel(
         items = _aligned(
             items, {number: (extra or {}).get(number, ()) for number in missing}, workers
         )
-    for (text, *tagged), links in items:
-        parts = zip(names, sources, tagged, links, strict=True)
-        yield Parallel(
-            text, [Source(n, tags.map_labels(f.labels), own) for n, f, tags, own in parts]
-        )
+    yield from with_documents(_renamed(items, sources, names))

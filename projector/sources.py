@@ -55,6 +55,15 @@ class Parallel:
     target: Corpus
     sources: Sequence[Source]
 
+    def __post_init__(self) -> None:
+        kinds = {s.tags.spans.per_token: s.name for s in self.sources if len(s.tags.spans)}
+        if len(kinds) > 1:
+            raise InputError(
+                f"{kinds[True]} labels every token by itself, as with parts of speech, but "
+                f"{kinds[False]} marks entities",
+                "Project the two kinds in separate runs, or check --tag-column and --scheme",
+            )
+
     def __len__(self) -> int:
         return len(self.target)
 
@@ -101,6 +110,17 @@ class Parallel:
         """The batches that reading the same sentences from files gives."""
         starts = range(0, max(1, len(self)), BATCH_SENTENCES)
         return (self[start : start + BATCH_SENTENCES] for start in starts)
+
+
+def with_documents(batches: Iterable[Parallel]) -> Iterator[Parallel]:
+    """Give a target without document marks those of the first source that has any."""
+    marked: set[int] = set()
+    for batch in batches:
+        texts = [batch.target, *(source.tags for source in batch.sources)]
+        marked.update(number for number, text in enumerate(texts) if len(text.documents))
+        if first := min(marked, default=0):
+            batch = replace(batch, target=replace(batch.target, documents=texts[first].documents))
+        yield batch
 
 
 def without_short_tail(

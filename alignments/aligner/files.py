@@ -1,6 +1,7 @@
 """Aligning from files to a file, in memory that does not grow with the text."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from alignments.aligner.model import Aligner, align_batch
@@ -17,8 +18,10 @@ from corpora.inputs import read_lines
 from corpora.options import ReadOptions
 from corpora.progress import track
 from corpora.spool import Spool
+from corpora.untokenised import SPLIT_FIRST, untokenised_word, warn_if_untokenised
 from corpora.workers import Jobs, workers_for
 
+_SPLIT_SIDES = "Put each side in a file, and split it with 'projector convert --raw --keep-lines'"
 _WORD_LIST_REPEATS = 3
 """The aligner believes nothing that it has seen only once."""
 
@@ -26,9 +29,14 @@ _WORD_LIST_REPEATS = 3
 def read_pairs(source: FilePath, target: FilePath | None, options: ReadOptions) -> Iterator[Pair]:
     """Stream two parallel files, or without `target` one of `source ||| target` lines."""
     if target is None:
-        yield from read_bitext(source, options.encoding)
+        for number, pair in enumerate(read_bitext(source, options.encoding)):
+            if number == 0:
+                warn_if_untokenised(next(filter(untokenised_word, pair), pair[0]), _SPLIT_SIDES)
+            yield pair
         return
-    sides = [read_parts(path, options, tags="ignored") for path in (source, target)]
+    sides = [
+        read_parts(path, options, tags="ignored", if_raw=SPLIT_FIRST) for path in (source, target)
+    ]
     yield from ((left, right) for left, right in in_step(sides))
 
 
@@ -59,8 +67,12 @@ def align_to_file(
     aligner: Aligner | None = None,
     weights: bool = False,
     jobs: Jobs = None,
+    counts: Counter[str] | None = None,
 ) -> Aligner:
-    """Write a line of links for each pair. Without `aligner`, learn from `pairs` and `extra`."""
+    """Write a line of links for each pair. Without `aligner`, learn from `pairs` and `extra`.
+
+    `counts` receives the numbers of "pairs" and "links" written.
+    """
     workers, sizes = workers_for(jobs), []
     with Spool[Pair]() as spool:
 
@@ -75,7 +87,10 @@ def align_to_file(
             with track("Aligning", sum(sizes) or None, "pairs") as advance:
                 for links in workers.map(align_batch, aligner, batches):
                     advance(len(links))
-                    yield links if weights else links.hard()
+                    written = links if weights else links.hard()
+                    if counts is not None:
+                        counts.update(pairs=len(written), links=len(written.source))
+                    yield written
 
         if aligner is None:
             aligner = train_aligner(itertools.chain(kept(), extra), jobs=workers)

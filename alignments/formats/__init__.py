@@ -2,8 +2,9 @@
 
 import itertools
 import os
+from dataclasses import replace
 
-from alignments.formats.base import LinkFile, LinkInput, Report, refuse
+from alignments.formats.base import LinkFile, LinkInput, Report, is_comment, refuse
 from alignments.formats.giza import GizaFile, looks_like_giza, part_files
 from alignments.formats.naacl import NaaclFile, looks_like_naacl
 from alignments.formats.pharaoh import PharaohFile
@@ -25,4 +26,5 @@ def open_links(
     file = LinkInput(first_path, sample, itertools.chain([first], blocks), encoding, report, gold)
     if looks_like_giza(sample) or other_parts:
         return GizaFile(file, other_parts, os.fspath(path))
-    return NaaclFile(file) if looks_like_naacl(sample) else PharaohFile(file)
+    file = replace(file, sample=[line for line in sample if not is_comment(line)])
+    return NaaclFile(file) if looks_like_naacl(file.sample) else PharaohFile(file)

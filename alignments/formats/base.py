@@ -20,6 +20,11 @@ MAX_NUMBER_GAP = 1_000_000
 """Pairs that a numbered file may skip at once; a greater jump is a damaged number."""
 
 
+def is_comment(line: str) -> bool:
+    """Whether a line is a remark. One with texts before its links may start with # too."""
+    return line.startswith("#") and line.count("|||") < 2 and line.count("\t") < 2
+
+
 def refuse(problem: InputError) -> None:
     """Stop at the first problem."""
     raise problem
@@ -54,6 +59,10 @@ class LinkFile(ABC):
     @abstractmethod
     def locate(self, pair: int, source: int, target: int) -> tuple[int | None, str]:
         """The line and spelling of a link that `take` gave. `pair` counts from the file's start."""
+
+    def line_of(self, pair: int) -> int:
+        """The line of a pair that `take` gave, in a format with one line for each."""
+        return pair + 1
 
 
 def with_pairs(links: Links, count: int) -> Links:

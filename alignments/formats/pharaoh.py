@@ -1,12 +1,13 @@
 """Pharaoh links: one line for each pair, such as `0-0 2-1`, `3p4` (possible) or `1-2:0.87`."""
 
+import bisect
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from alignments.formats.base import POSSIBLE_WEIGHT, LinkFile, LinkInput
+from alignments.formats.base import POSSIBLE_WEIGHT, LinkFile, LinkInput, is_comment
 from alignments.keys import tidied
 from alignments.links import Links
 from corpora.batches import Stream
@@ -22,6 +23,7 @@ _QUESTION_MARK, _LETTER_E, _LETTER_P, _LOWERCASE = *b"?ep", 0x20
 LINK = re.compile(r"\d+[-pP?]\d+(:[\d.eE+-]+)?")
 _SCORE = re.compile(rb"\|\|\|[ \t]*-?(?:[\d.eE+-]+|nan|inf)[ \t]*\n")
 _WORD = re.compile(rb"[^ \t\n]+")
+_HASH_LINE = re.compile(rb"(?m)^#.*\n")
 _WEIGHT_STEPS = 1000
 
 
@@ -194,10 +196,10 @@ def looks_like_pharaoh(sample: list[str]) -> bool:
     return 2 * links > len(words) or text_separator(sample) is not None
 
 
-def _bare_links(file: LinkInput) -> Iterator[Block]:
+def _bare_links(file: LinkInput, blocks: Iterator[Block]) -> Iterator[Block]:
     """The lines without the scores and sentences that some tools write around the links."""
     separator = (text_separator(file.sample) or "").encode()
-    for data, line in file.blocks:
+    for data, line in blocks:
         if b"|" in data:
             data = _SCORE.sub(b"\n", data)
         if separator:
@@ -207,19 +209,37 @@ def _bare_links(file: LinkInput) -> Iterator[Block]:
 
 
 class PharaohFile(LinkFile):
-    """Line N holds the links of pair N."""
+    """Line N holds the links of pair N. Comments do not count."""
 
     name, numbered, base = "Pharaoh", False, None
 
     def __init__(self, file: LinkInput) -> None:
         self.path = file.path
-        self._stream = Stream((_parse(b, file) for b in _bare_links(file)), Links.concatenate)
+        self._pairs_before_comments: list[int] = []
+        blocks = _bare_links(file, self._between_comments(file.blocks))
+        self._stream = Stream((_parse(block, file) for block in blocks), Links.concatenate)
+
+    def _between_comments(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        comments = self._pairs_before_comments
+        for data, line in blocks:
+            start = 0
+            for match in _HASH_LINE.finditer(data) if b"#" in data else ():
+                if is_comment(match[0].decode()):
+                    if before := data[start : match.start()]:
+                        yield Block(before, line)
+                    start, line = match.end(), line + count_lines(before) + 1
+                    comments.append(line - 2 - len(comments))
+            if start < len(data):
+                yield Block(data[start:], line)
 
     def take(self, count: int) -> Links:
         return self._stream.take(count)
 
     def locate(self, pair: int, source: int, target: int) -> tuple[int, str]:
-        return pair + 1, f"{source}-{target}"
+        return self.line_of(pair), f"{source}-{target}"
+
+    def line_of(self, pair: int) -> int:
+        return pair + 1 + bisect.bisect_right(self._pairs_before_comments, pair)
 
 
 @bare_kernel

@@ -7,7 +7,7 @@ from corpora.corpus import Corpus
 from corpora.errors import InputError, quoted
 from corpora.formats.base import Format, Input
 from corpora.formats.columns import confidence_of
-from corpora.formats.layout import EMPTY_MARK, NEW_DOCUMENT, column_index
+from corpora.formats.layout import EMPTY_MARK, NEW_DOCUMENT, check_no_leak, column_index
 from corpora.formats.losses import EXTRA_COLUMNS
 from corpora.formats.sentences import Listed, as_rows, gather, listed
 from corpora.options import WriteOptions
@@ -53,6 +53,8 @@ def _sentences(file: Input) -> Iterator[Listed]:
     tag_column = None
     if options.tag_column not in (None, -1, _WIDTH):
         tag_column = column_index(options.tag_column or 0, _WIDTH, file.path)
+    if file.tags == "required":
+        check_no_leak(extra, tag_column or _WIDTH - 1, file.path)
     unread = set(range(2, _WIDTH - 1)) - {token_column, tag_column, *extra.values()}
     sentence, opens_document, tagged = None, False, False
     for line, text in file.lines():

@@ -43,7 +43,7 @@ def _read(file: Input) -> Iterator[Corpus]:
         file.options,
         token_column=file.options.token_column or 2,
         tag_column=file.options.tag_column or 3,
-        columns={"nested": 4, **wanted},
+        columns=wanted if file.options.tag_column in (4, -1) else {"nested": 4, **wanted},
     )
     for part in read_columns(replace(file, options=options)):
         if "nested" not in wanted and file.tags != "ignored" and options.tag_column == 3:

@@ -1,13 +1,17 @@
 """Works out, from a file's first lines, which columns it has."""
 
 import itertools
+import logging
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from corpora.errors import InputError
+from corpora.errors import InputError, display_name, quoted
 from corpora.formats.base import Input
-from corpora.schemes import guess_tag_style, is_span_tag
+from corpora.formats.headers import TAG_HEADINGS, TOKEN_HEADINGS, is_foreign_header
+from corpora.schemes import SPAN_SCHEMES, guess_tag_style, is_span_tag
+
+log = logging.getLogger(__name__)
 
 DOCUMENT_MARK = "-DOCSTART-"
 EMPTY_MARK = "-EMPTY-"
@@ -17,8 +21,6 @@ MARK = re.compile(rf"\\*({DOCUMENT_MARK}|{EMPTY_MARK})")
 """A token of this form is written with one more backslash before it."""
 NEW_DOCUMENT = re.compile(r"#\s*newdoc\b")
 
-TOKEN_HEADINGS = {"token", "tokens", "word", "words", "form", "text"}
-TAG_HEADINGS = {"tag", "tags", "label", "labels", "ner", "ne", "ner_tag", "ner_tags", "entity"}
 _TITLE_ROWS = 3
 
 _WEIGHT = re.compile(r"0?[.,]\d+|[01]([.,]0*)?")
@@ -148,6 +150,36 @@ def find_header(rows: dict[int, Row]) -> int | None:
     return None
 
 
+def _foreign_header(numbered: dict[int, Row], token: int, tag: int, file: Input) -> int | None:
+    """The first row's line, if it is a header whose names `find_header` does not know."""
+    line, rows = min(numbered), list(numbered.values())
+    above = "".join(file.sample[: line - 1])
+    if len(rows[0]) <= max(token, tag) or DOCUMENT_MARK in above or EMPTY_MARK in above:
+        return None
+    name, tags = display_name(file.path), _cells(rows, tag)
+    if is_foreign_header(_cells(rows, token), tags):
+        log.warning("%s: line %d was taken for a header", name, line)
+        return line
+    # Where tags are read, such a row is refused.
+    if (
+        file.tags == "ignored"
+        and tags[1:]
+        and not is_span_tag(tags[0])
+        and all(map(is_span_tag, tags[1:]))
+    ):
+        note = "%s, line %d: %s is no tag; if this row is a header, name the columns token and tag"
+        log.warning(note, name, line, quoted(tags[0]))
+    return None
+
+
+def check_no_leak(extra: dict[str, int], tag: int | None, path: str) -> None:
+    """Refuse a further column that is the tag column: a tagger would learn to copy it."""
+    for name, column in extra.items():
+        if column == tag:
+            cause = f"column {column + 1} holds the tags, and cannot also be {name!r}"
+            raise InputError(cause, "Check --column and --tag-column, which count from 1", path)
+
+
 def column_index(column: int, width: int, path: str) -> int:
     """A column as users count, from 1 or from -1 backwards, counted from 0."""
     if abs(column) > width:
@@ -193,11 +225,18 @@ def layout_of(numbered: dict[int, Row], file: Input, tabs: bool) -> Layout:
             raise InputError(cause, "Check the columns, and that no file is missing", file.path)
     elif tag is None:
         tag = _choose_tag(rows, width, token)
+    if header_line is None and tag is not None and rows:
+        header_line = _foreign_header(numbered, token, tag, file)
+        rows = rows[bool(header_line) :]
     if weight is None and tag is not None and _holds_weights(rows, tag + 1):
         weight = tag + 1
     extra = {name: chosen(column) for name, column in options.columns.items()}
     unread = set(range(token + 1, width)) - {tag, weight, *extra.values()}
     tags = [] if tag is None else _cells(rows, tag)
+    scheme = options.scheme or guess_tag_style(options.tag_names or tags)
+    # Where tags may be missing, the last column may well be a further one.
+    if file.tags == "required" or (file.tags == "optional" and scheme in SPAN_SCHEMES):
+        check_no_leak(extra, tag, file.path)
     return Layout(
         tabs=tabs,
         width=width,
@@ -205,7 +244,7 @@ def layout_of(numbered: dict[int, Row], file: Input, tabs: bool) -> Layout:
         tag=tag,
         weight=weight,
         extra=extra,
-        scheme=options.scheme or guess_tag_style(options.tag_names or tags),
+        scheme=scheme,
         header_line=header_line,
         unread=sum(not set(_cells(rows, column)) <= {"", "_", "-"} for column in unread),
     )

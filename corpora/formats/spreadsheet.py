@@ -4,13 +4,12 @@ import contextlib
 import csv
 import io
 import itertools
-import logging
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from corpora.corpus import Corpus
-from corpora.errors import InputError, display_name, quoted
+from corpora.errors import InputError, quoted
 from corpora.formats.base import Format, Input
 from corpora.formats.columns import confidence_of, no_tags
 from corpora.formats.layout import (
@@ -29,9 +28,7 @@ from corpora.formats.losses import EXTRA_COLUMNS
 from corpora.formats.sentences import Listed, as_rows, gather, listed
 from corpora.options import WriteOptions
 from corpora.outputs import spreadsheet_text
-from corpora.schemes import SPAN_SCHEMES, is_span_tag
-
-log = logging.getLogger(__name__)
+from corpora.schemes import is_span_tag
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 _SENTENCE_HEADINGS = {
@@ -135,20 +132,10 @@ class _Table:
     """Counts the tokens of each sentence."""
 
 
-def _is_foreign_header(row: Row, layout: Layout) -> bool:
-    """Whether the first row has, above a column of prefixed tags, a word that is no label."""
-    if layout.tag is None or layout.scheme not in SPAN_SCHEMES or len(row) != layout.width:
-        return False
-    return row[layout.tag].isalpha() and row[layout.tag][1:].islower()
-
-
 def _table(file: Input) -> _Table:
     delimiter = _delimiter(file)
     rows = _sample_rows(file, delimiter)
     layout = layout_of({n: row for n, row in rows.items() if DOCUMENT_MARK not in row}, file, True)
-    if layout.header_line is None and rows and _is_foreign_header(rows[min(rows)], layout):
-        layout = replace(layout, header_line=min(rows))
-        log.warning("%s: line %d was taken for a header", display_name(file.path), min(rows))
     document = sentence = position = None
     if layout.header_line:
         document = heading_in(rows[layout.header_line], _DOCUMENT_HEADINGS)

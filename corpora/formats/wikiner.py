@@ -62,6 +62,10 @@ def _write(batches: Iterable[Corpus], options: WriteOptions) -> Iterator[bytes]:
             raise InputError(f"WikiNER has no {options.scheme} tags", "Leave out --out-scheme")
         tags = encode_tags(batch, options.scheme or "iob1")
         speech = batch.columns.get("pos", Column(Vocabulary.of(["_"]), np.zeros_like(batch.tokens)))
+        for name in (*batch.spans.labels, *speech.vocabulary.words):
+            if "|" in name:
+                cause = f"WikiNER cannot hold the | in {quoted(name)}"
+                raise InputError(cause, "Rename it with --map, or choose another --out-format")
         triples, ids = np.unique([batch.tokens, speech.ids, tags.ids], axis=1, return_inverse=True)
         items = [
             f"{batch.vocabulary.words[word]}|{speech.vocabulary[part]}|{tags.vocabulary[tag]}"

@@ -1,10 +1,12 @@
-"""Checks every file that a run's configuration names."""
+"""Checks every file that a run's configuration, or a training file, names."""
 
+from corpora.config import read_toml
 from corpora.errors import FilePath, InputError
 from corpora.options import ReadOptions
 from projector.checking.checks import check_files
 from projector.checking.findings import Findings
 from projector.cycle.config import Config, paths_in, read_config
+from tagger.settings import TrainingFile, read_training_file
 
 _KINDS = {
     "tags": ("train", "test", "corrections", "tags"),
@@ -37,14 +39,28 @@ def _check_all(config: Config) -> list[Findings]:
     return found
 
 
+def _is_training_file(path: FilePath) -> bool:
+    keys = read_toml(path)[0].keys()
+    return bool(keys & set(TrainingFile.__struct_fields__)) and not keys & {"target", "languages"}
+
+
+def _check_training_file(path: FilePath) -> list[Findings]:
+    table = read_training_file(path)
+    return [
+        check_files(table["clusters"], kind="lexicon"),
+        check_files(table["gazetteers"], kind="gazetteer"),
+    ]
+
+
 def check_config(path: FilePath) -> Findings:
     """List all that is wrong with a configuration, or else with its files."""
     findings = Findings()
     try:
-        config = read_config(path)
+        training = _is_training_file(path)
+        parts = _check_training_file(path) if training else _check_all(read_config(path))
     except InputError as problem:
         findings.add(problem)
         return findings
-    for part in _check_all(config):
+    for part in parts:
         findings.merge(part)
     return findings

@@ -155,7 +155,7 @@ link_rows = st.lists(st.lists(st.tuples(position, position), max_size=8), min_si
 
 
 @pytest.mark.kernels
-@given(link_rows)
+@given(link_rows.filter(any))
 def test_kernels_agree_with_plain_python(tmp_path, pairs):
     path, tidy = tmp_path / "links", [sorted(set(row)) for row in pairs]
     path.write_bytes(pharaoh(pairs).encode())

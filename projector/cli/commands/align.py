@@ -1,7 +1,9 @@
 """`projector align`."""
 
 import itertools
+import logging
 import os
+from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer.core import TyperCommand
@@ -12,6 +14,8 @@ from projector.cli.options import Out, argument, option
 if TYPE_CHECKING:
     from corpora import ReadOptions
     from corpora.workers import Workers
+
+log = logging.getLogger(__name__)
 
 
 @command(
@@ -47,7 +51,8 @@ def align_command(
     """Link the words of a parallel text."""
     from alignments import Aligner
     from alignments.aligner.files import align_to_file, read_pairs, read_word_list
-    from corpora import InputError
+    from alignments.drift import watch_drift
+    from corpora.errors import InputError, counted
     from corpora.outputs import check_output
 
     texts = list(zip(extra[::2], extra[1::2], strict=True)) if extra else []
@@ -62,8 +67,9 @@ def align_command(
     if saved and (texts or word_lists):
         remedy = "Leave out --aligner, or else --extra and --word-list"
         raise InputError("a kept aligner learns nothing more", remedy)
+    counts: Counter[str] = Counter()
     aligner = align_to_file(
-        read_pairs(source, target, reading),
+        watch_drift(read_pairs(source, target, reading)),
         out,
         extra=itertools.chain(
             *(read_pairs(*pair, reading) for pair in texts),
@@ -72,9 +78,12 @@ def align_command(
         aligner=Aligner.load(saved) if saved else None,
         weights=weights,
         jobs=workers,
+        counts=counts,
     )
     if save:
         aligner.save(save)
+    links, pairs = counted(counts["links"], "link"), counted(counts["pairs"], "sentence pair")
+    log.info("Wrote %s for %s", links, pairs)
 
 
 class _PairedExtras(TyperCommand):

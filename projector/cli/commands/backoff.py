@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from projector.cli.app import GROUP_SETTINGS, app, command
-from projector.cli.options import Json, LabelMap, argument, label_map, option
+from projector.cli.options import Json, LabelMap, argument, as_text, label_map, option
 from projector.cli.tables import print_json, print_table
 
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ def build_command(
     import os
 
     from corpora import read_batches
+    from corpora.labels import renamed
     from corpora.outputs import check_output
     from projector.backoff import Backoff, check_database
 
@@ -44,7 +45,7 @@ def build_command(
     check_database(out)
     labels = label_map(mapping)
     batches = (b for path in corpora for b in read_batches(path, reading, tags="required"))
-    counts = Backoff.count((batch.map_labels(labels) for batch in batches), jobs=workers)
+    counts = Backoff.count(renamed(batches, labels), jobs=workers)
     action = "Added to the counts in" if os.path.exists(out) else "Made"
     counts.add_to(out)
     log.info(
@@ -61,6 +62,7 @@ def show_command(
     """List a token's labels, the most frequent first."""
     from projector.backoff import Backoff
 
+    token = as_text(token)
     ranked = Backoff.open(database).ranked(token)
     total = sum(count for _, count in ranked)
     rows = [{"label": label, "count": n, "share": 100 * n / total} for label, n in ranked]

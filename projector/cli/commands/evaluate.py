@@ -55,23 +55,29 @@ def evaluate_command(
     """Score predicted tags against gold tags."""
     from corpora import InputError, evaluate, read_corpus
     from corpora.files import read_scored
+    from corpora.inputs import check_one_pipe
+    from corpora.labels import renamed, warn_of_unknown_labels
     from corpora.scores import conlleval_report
 
     if conlleval and (strict or as_json):
         other = "--strict" if strict else "--json"
         raise InputError(f"--conlleval cannot be combined with {other}", "Choose one of them")
+    check_one_pipe([gold, predicted])
     if predicted is None:
         wanted, found = read_scored(gold, reading)
     else:
         wanted, found = (read_corpus(path, reading, tags="required") for path in (gold, predicted))
+    wanted, found = renamed([wanted, found], label_map(mapping))
     scores = evaluate(
-        wanted.map_labels(label_map(mapping)),
-        found.map_labels(label_map(mapping)),
+        wanted,
+        found,
         types=split_names(types),
         strict=strict,
         scheme=reading.scheme,
         bootstrap=0 if conlleval else bootstrap,
     )
+    known = {*wanted.spans.labels, *found.spans.labels}
+    warn_of_unknown_labels(split_names(types) or (), known, "to score")
     if conlleval:
         print(conlleval_report(scores, len(wanted.documents)), end="")
     elif as_json:

@@ -4,7 +4,7 @@ import logging
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.options import LabelMap, argument, label_map, option, split_names
+from projector.cli.options import LabelMap, argument, as_text, label_map, option, split_names
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
@@ -17,9 +17,9 @@ def _keywords(items: list[str]) -> dict[str, list[str]]:
 
     keywords: dict[str, list[str]] = {}
     for item in items:
-        label, _, words = item.partition("=")
-        if not label.strip() or not (found := split_names(words)):
-            remedy = "Write it as in --category PER=births,deaths"
+        label, _, words = as_text(item).partition("=")
+        if not label.strip() or "=" in words or not (found := split_names(words)):
+            remedy = "Write it once for each label, as in --category PER=births,deaths"
             raise InputError(f"--category cannot use {item!r}", remedy)
         keywords.setdefault(label.strip(), []).extend(found)
     return keywords
@@ -59,7 +59,8 @@ def gazetteer_command(
     mapping: LabelMap = None,
 ) -> None:
     """List names, for 'train --gazetteer'."""
-    from corpora.errors import InputError
+    from corpora.errors import InputError, counted
+    from corpora.labels import renamed
     from corpora.outputs import check_output, plain_suffix
 
     for path in filter(None, (out, infoboxes)):
@@ -84,13 +85,10 @@ def gazetteer_command(
             raise InputError(cause, remedy, inputs[0])
         lists = {out: found.names, infoboxes: found.infoboxes}
     else:
-        batches = (
-            batch.map_labels(label_map(mapping))
-            for path in inputs
-            for batch in read_batches(path, reading, tags="required")
-        )
-        lists = {out: gazetteer_from_corpora(batches, "names")}
+        batches = (b for path in inputs for b in read_batches(path, reading, tags="required"))
+        lists = {out: gazetteer_from_corpora(renamed(batches, label_map(mapping)), "names")}
     for destination, gazetteer in lists.items():
         if destination is not None:
             write_gazetteer(gazetteer, destination)
-            log.info("Wrote %s entries to %s", f"{len(gazetteer.entries):,}", destination)
+            entries = counted(len(gazetteer.entries), "entry", "entries")
+            log.info("Wrote %s to %s", entries, destination)
