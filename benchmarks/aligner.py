@@ -5,8 +5,6 @@ Name parts to run only those: `python -m benchmarks.aligner errors small memory`
 
 import itertools
 import logging
-import os
-import subprocess
 import sys
 
 from alignments import (
@@ -20,6 +18,7 @@ from alignments import (
     symmetrize,
 )
 from benchmarks.common import data, print_rows, scratch, unpacked
+from benchmarks.timing import projector
 from corpora import Corpus, read_corpus
 
 PAIRS = ("en-es", "en-it", "de-en")
@@ -96,21 +95,8 @@ def memory() -> None:
     for path in paths:
         with open(unpacked(f"europarl-en-it/{path.suffix[1:]}.txt.xz"), "rb") as lines:
             path.write_bytes(b"".join(itertools.islice(lines, LARGE)))
-    command = [
-        sys.executable,
-        "-m",
-        "projector",
-        "align",
-        *paths,
-        "-q",
-        "-o",
-        scratch("aligner.links"),
-    ]
-    _, status, usage = os.wait4(subprocess.Popen(command).pid, 0)
-    if status:
-        sys.exit("projector align failed")
-    megabytes = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
-    row = [f"{LARGE:,}", usage.ru_utime + usage.ru_stime, megabytes]
+    cost = projector("align", *paths, "-o", scratch("aligner.links"))
+    row = [f"{LARGE:,}", cost.cpu_seconds, cost.megabytes]
     print_rows(["Pairs", "CPU seconds", "Peak MB"], [row])
 
 

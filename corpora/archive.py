@@ -78,6 +78,14 @@ def write_archive(path: FilePath, archive: Archive) -> None:
             packed.writestr(entry, data, zipfile.ZIP_DEFLATED, compresslevel=1)
 
 
+def is_archive(path: FilePath) -> bool:
+    """Whether a file begins as an archive does. A pipe is never taken for one."""
+    if not os.path.isfile(path):
+        return False
+    with open_binary(path) as file:
+        return file.read(4) == b"PK\x03\x04"
+
+
 def _read_array(packed: zipfile.ZipFile, name: str, kind: str, shape: list[int]) -> Array:
     dtype = np.dtype(kind)
     if (

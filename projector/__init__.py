@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from projector.backoff import Backoff
     from projector.bounds import UpperBound
+    from projector.checking import check_files
     from projector.cluster import Cluster
     from projector.cycle.outcome import Outcome
     from projector.cycle.run import run
@@ -24,6 +25,7 @@ _HOMES = {
     "SourceFiles": "source_files",
     "Summary": "results",
     "UpperBound": "bounds",
+    "check_files": "checking",
     "project": "projection",
     "project_files": "projection",
     "run": "cycle.run",
@@ -39,6 +41,7 @@ __all__ = [
     "SourceFiles",
     "Summary",
     "UpperBound",
+    "check_files",
     "project",
     "project_files",
     "run",

@@ -1,7 +1,8 @@
 """Sequence taggers: features, learners, word clusters and gazetteers."""
 
-from tagger.gazetteers import Gazetteer, read_gazetteer
-from tagger.lexicons import Lexicon, read_lexicon
+from tagger.clusters import induce_clusters
+from tagger.gazetteers import Gazetteer, gazetteer_from_corpora, read_gazetteer, write_gazetteer
+from tagger.lexicons import Lexicon, read_lexicon, write_lexicon
 from tagger.model import Tagger, load
 from tagger.selection import Selection, select
 from tagger.settings import Settings
@@ -17,6 +18,8 @@ __all__ = [
     "Tagger",
     "VotingTagger",
     "combine",
+    "gazetteer_from_corpora",
+    "induce_clusters",
     "load",
     "read_gazetteer",
     "read_lexicon",
@@ -24,4 +27,6 @@ __all__ = [
     "tag_batches",
     "tag_file",
     "train",
+    "write_gazetteer",
+    "write_lexicon",
 ]

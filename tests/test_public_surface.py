@@ -92,7 +92,7 @@ def test_every_command_has_an_example(cli):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, projector.cli.main as m; m.load_app(); print(*sys.modules)"
+    script = "import sys; from projector.cli.main import load_app; load_app(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "typer" in loaded.split()
     assert not {"numpy", "numba", "pandas"} & set(loaded.split())

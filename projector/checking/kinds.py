@@ -18,7 +18,7 @@ _SAMPLE_LINES = 1000
 _LEXICON_ROW = re.compile(r"[01]+\t[^\t]+(\t\d+)?|[01]+ \S+ \d+|\S*[ \t]\d+([ \t][\d.e+-]+)?")
 
 
-def _binary_kind(path: str) -> str | None:
+def binary_kind(path: str) -> str | None:
     head = next(read_chunks(path), b"")
     if is_docbin(head):
         return "text"
@@ -47,7 +47,7 @@ def _two_column_kind(rows: list[list[str]]) -> str:
 def detect_kind(path: str, options: ReadOptions) -> str:
     """One of `KINDS`. A corpus is "text" until reading it shows tags."""
     path = part_files(path)[0]
-    if binary := _binary_kind(path):
+    if binary := binary_kind(path):
         return binary
     head = next(read_blocks(path, options.encoding)).data.strip(b"\n")
     lines = [line.decode() for line in head.split(b"\n", _SAMPLE_LINES)[:_SAMPLE_LINES]]

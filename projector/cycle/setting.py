@@ -147,7 +147,8 @@ class Setting:
     def _as_given(self, name: str) -> Iterator[Corpus]:
         """The tokenised text, under the name by which the user knows it."""
         language = self.config.languages[name]
-        for part in read_parts(self.texts[name], self.reading(name), tags="ignored"):
+        hint = None if self.config.is_raw(name) else "Set raw = true"
+        for part in read_parts(self.texts[name], self.reading(name), tags="ignored", if_raw=hint):
             yield replace(part, path=language.tags or language.text)
 
     def _warn_of_drift(self, name: str, source: Corpus, target: Corpus) -> None:
