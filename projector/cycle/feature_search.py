@@ -45,7 +45,7 @@ def with_selected_features(recipe: Recipe, projected: Path) -> Recipe:
         before, after = msgspec.to_builtins([start, chosen.settings])
         changes = {name: value for name, value in after.items() if value != before[name]}
         kept = [
-            [own.index(path) for path in paths]
+            [number for number, path in enumerate(own) if path in paths]
             for own, paths in (
                 (recipe.clusters, chosen.clusters),
                 (recipe.gazetteers, chosen.gazetteers),

@@ -101,10 +101,9 @@ def source_tags(run: Setting, name: str) -> FilePath:
     def refined() -> Iterator[Corpus]:
         titles = config.steps.titles
         corpora = run.tagged(name, "train") if titles else []
-        known = (
-            (learn_conventions(corpora), learn_descriptions(corpora)) if corpora else (None, None)
-        )
-        steps = _Refinement(titles, *known, config.steps.corpus_votes, threshold)
+        conventions = learn_conventions(corpora) if corpora else None
+        descriptions = learn_descriptions(corpora) if corpora else None
+        steps = _Refinement(titles, conventions, descriptions, config.steps.corpus_votes, threshold)
         taggings = map(list, zip(*map(tagged, models), strict=True))
         with track(f"Tagging {name}", run.sentences) as advance:
             for batch in run.workers.map(_refine, steps, taggings):

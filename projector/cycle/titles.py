@@ -51,8 +51,8 @@ def learn_conventions(corpora: Sequence[Corpus]) -> Conventions:
         inside[key] += within
         outside[key] += count - within
     common = np.array([outside[key.lower()] >= max(3, inside[key]) for key in keys], bool)
-    share = np.bincount(spans.label, common[corpus.tokens[spans.start]], len(spans.labels))
-    share = share / np.maximum(1, np.bincount(spans.label, minlength=len(spans.labels)))
+    openings = np.bincount(spans.label, common[corpus.tokens[spans.start]], len(spans.labels))
+    share = openings / np.maximum(1, np.bincount(spans.label, minlength=len(spans.labels)))
     share[np.bincount(spans.label, minlength=len(spans.labels)) < _ENOUGH_NAMES] = 1
     rarest = spans.labels[share.argmin()] if share.min(initial=1) < _RARE else None
     return Conventions(+inside, +outside, rarest)
