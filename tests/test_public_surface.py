@@ -15,6 +15,11 @@ from tagger.settings import TrainingFile
 
 LIST = Path(__file__).with_name("public_surface.txt")
 PACKAGES = ("corpora", "alignments", "tagger", "projector")
+# Members of public classes that only the packages themselves need, and that may change.
+PLUMBING = {
+    "add", "add_projection", "beam", "compact", "from_archive", "from_counts", "from_json",
+    "headline", "needs_first_stage", "raw", "to_archive",
+}  # fmt: skip
 
 
 def public_objects():
@@ -42,7 +47,9 @@ def python_entries():
         fields = (
             [f.name for f in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
         )
-        for member in (member for member in {*vars(value), *fields} if not member.startswith("_")):
+        for member in (
+            member for member in {*vars(value), *fields} - PLUMBING if not member.startswith("_")
+        ):
             yield f"{name}.{member}"
             if inspect.isroutine(method := getattr(value, member, None)):
                 yield from arguments(f"{name}.{member}", method)
