@@ -28,14 +28,14 @@ SECTIONS: dict[str, tuple[Changes, dict[str, Changes]]] = {
     "Defaults": (
         {},
         {
-            **_switched(False, "words shapes shape_ngrams name_cores normalise_numbers"),
+            **_switched(False, "words shapes shape_ngrams name_cores"),
             "without affixes": {"prefixes": (), "suffixes": ()},
             "window of three": {"window": (-1, 0, 1)},
             "no margin": {"margin": 0, "miss_margin": 0},
             "no feature dropout": {"feature_dropout": 0},
             "no word dropout": {"word_dropout": 0},
             **_switched(True, "word_bigrams word_trigrams character_ngrams context_aggregation"),
-            **_switched(True, "two_stage prediction_history previous_prediction"),
+            **_switched(True, "normalise_numbers two_stage prediction_history previous_prediction"),
             "three runs": {"runs": 3},
             "BIO": {"scheme": "bio"},
             "beam of 3": {"decoder": "beam"},
@@ -43,12 +43,12 @@ SECTIONS: dict[str, tuple[Changes, dict[str, Changes]]] = {
             **_LESS_DATA,
         },
     ),
-    "Defaults with a gazetteer": ({"resources": _BOTH[1:]}, _switched(False, "gazetteer_words")),
+    "Defaults with a gazetteer": ({"resources": _BOTH[1:]}, _switched(True, "gazetteer_words")),
     "Defaults with clusters": (
         {"resources": _BOTH[:1]},
         {
-            **_switched(False, "cluster_window cluster_conjunctions cluster_bigrams"),
-            **_switched(False, "cluster_combinations cluster_variants"),
+            **_switched(False, "cluster_window cluster_conjunctions cluster_variants"),
+            **_switched(True, "cluster_bigrams cluster_combinations"),
             **_LESS_DATA,
         },
     ),

@@ -4,6 +4,7 @@ Arguments choose among `published` (strict match with the given links), `default
 and `steps` (added one by one), and between `europarl` and `new`. Default: all.
 """
 
+import functools
 import json
 import sys
 import time
@@ -66,6 +67,17 @@ def trained(target: str, method: str = "spans", given_links: bool = False, **ste
     return load(run(config).folder / "tagger.model")
 
 
+@functools.cache
+def _tagger_of(language: str):
+    lexicons = [data("text/en.brown1000.paths.gz")] if language == "en" else []
+    return train([*map(read_corpus, training_files(language))], clusters=lexicons)
+
+
+def source_tagger(target: str):
+    """The English tagger; for English, the German one."""
+    return _tagger_of("de" if target == "en" else "en")
+
+
 def scores(target: str, tagger) -> tuple[float, float, float]:
     """F1 on the whole test set, on the tuning data, and on what no choice was made on."""
     if target in NEW:
@@ -94,9 +106,7 @@ def rows(targets, wanted):
     if "defaults" in wanted:
         yield row("`run` with its defaults", targets, trained)
     if "baselines" in wanted:
-        lexicons = [data("text/en.brown1000.paths.gz")]
-        english = train([*map(read_corpus, training_files("en"))], clusters=lexicons)
-        yield row("The English tagger, used as it is", targets, lambda target: english)
+        yield row("A source's tagger, used as it is", targets, source_tagger)
         yield row(
             "Strict match, no steps", targets, lambda t: trained(t, "strict-match", **NO_STEPS)
         )

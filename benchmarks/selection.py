@@ -5,6 +5,7 @@
 """
 
 import argparse
+import functools
 import json
 import time
 from collections.abc import Sequence
@@ -21,17 +22,25 @@ from tagger.settings import read_training_file
 
 _BUDGET = 600
 _BOTH = ("clusters", "gazetteers")
+_member = functools.partial(
+    Settings,
+    epochs=10,
+    normalise_numbers=True,
+    cluster_bigrams=True,
+    cluster_combinations=True,
+    gazetteer_words=True,
+)
 _MEMBERS = {
-    "Two stages": (Settings(two_stage=True, epochs=10), _BOTH),
+    "Two stages": (_member(two_stage=True), _BOTH),
     "BIO, character n-grams, contexts": (
-        Settings(scheme="bio", character_ngrams=True, context_aggregation=True, epochs=10, seed=1),
+        _member(scheme="bio", character_ngrams=True, context_aggregation=True, seed=1),
         _BOTH,
     ),
     "Word pairs, narrow window, history": (
-        Settings(word_bigrams=True, window=(-1, 0, 1), prediction_history=True, epochs=10, seed=2),
+        _member(word_bigrams=True, window=(-1, 0, 1), prediction_history=True, seed=2),
         _BOTH,
     ),
-    "Contexts, no gazetteer": (Settings(context_aggregation=True, epochs=10, seed=3), _BOTH[:1]),
+    "Contexts, no gazetteer": (_member(context_aggregation=True, seed=3), _BOTH[:1]),
     "Memory learner, one pass, no resources": (Settings(learner="memory", cascade=False), ()),
 }
 
@@ -65,7 +74,6 @@ def _selected(language: str) -> dict[str, float]:
         len(chosen[kind]) == len(everything[kind]) for kind in _BOTH
     )
     taggers = {
-        "Defaults, every resource": train(corpus, **everything),
         "Accurate preset, every resource": start,
         "Selected": start if unchanged else train(corpus, convert(table, Settings), **chosen),
     }

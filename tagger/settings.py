@@ -4,6 +4,7 @@ import functools
 import json
 import os
 import textwrap
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -16,6 +17,10 @@ PRESETS: dict[str, dict[str, Any]] = {
     "fast": {
         "epochs": 20,
         "runs": 1,
+        "normalise_numbers": False,
+        "cluster_bigrams": False,
+        "cluster_combinations": False,
+        "gazetteer_words": False,
         "character_ngrams": False,
         "context_aggregation": False,
         "two_stage": False,
@@ -25,6 +30,10 @@ PRESETS: dict[str, dict[str, Any]] = {
     "accurate": {
         "epochs": 20,
         "runs": 3,
+        "normalise_numbers": True,
+        "cluster_bigrams": True,
+        "cluster_combinations": True,
+        "gazetteer_words": True,
         "character_ngrams": True,
         "context_aggregation": True,
         "two_stage": True,
@@ -100,7 +109,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     name_cores: Annotated[
         bool, _about("Read the name in uHassan, n'Abuja or Ankara'da as the word.")
     ] = True
-    normalise_numbers: Annotated[bool, _about("Make all dates alike, and all digits.")] = True
+    normalise_numbers: Annotated[bool, _about("Make all dates alike, and all digits.")] = _BY_PRESET
     columns: Annotated[
         tuple[str, ...], _about('Further columns to use, by name, as in ["pos", "lemma"].')
     ] = ()
@@ -109,14 +118,14 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     ] = (4, 6, 10, 20)
     cluster_window: Annotated[bool, _about("The neighbours' clusters.")] = True
     cluster_conjunctions: Annotated[bool, _about("Clusters joined with shape and suffix.")] = True
-    cluster_bigrams: Annotated[bool, _about("Pairs of neighbouring clusters.")] = True
+    cluster_bigrams: Annotated[bool, _about("Pairs of neighbouring clusters.")] = _BY_PRESET
     cluster_combinations: Annotated[
         bool, _about("A word's cluster joined with that in the next lexicon.")
-    ] = True
+    ] = _BY_PRESET
     cluster_variants: Annotated[
         bool, _about("Also look words up in other case, and without an ending.")
     ] = True
-    gazetteer_words: Annotated[bool, _about("Gazetteer matches joined with the word.")] = True
+    gazetteer_words: Annotated[bool, _about("Gazetteer matches joined with the word.")] = _BY_PRESET
     context_aggregation: Annotated[bool, _about("The words around a name's other mentions.")] = (
         _BY_PRESET
     )
@@ -194,6 +203,10 @@ def changed_settings(settings: Settings) -> dict[str, Any]:
 def settings_in_use(settings: Settings) -> dict[str, Any]:
     """The settings that their learner reads."""
     memory, own = settings.learner == "memory", msgspec.structs.asdict(settings)
+    return _of_learner(own, memory)
+
+
+def _of_learner(own: Mapping[str, Any], memory: bool) -> dict[str, Any]:
     return {k: value for k, value in own.items() if k in _SHARED or (k in _MEMORY_ONLY) == memory}
 
 
@@ -203,6 +216,13 @@ class TrainingFile(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     clusters: tuple[str, ...] = ()
     gazetteers: tuple[str, ...] = ()
     tagger: Settings = msgspec.field(default_factory=Settings)
+
+
+def readable_header(header: Mapping[str, Any]) -> dict[str, Any]:
+    """A stored model's header without the other learner's settings, whose defaults may change."""
+    own = header["settings"]
+    memory = own["learner"] == "memory"
+    return {**header, "settings": _of_learner(own, memory)}
 
 
 def read_training_file(path: FilePath) -> dict[str, Any]:

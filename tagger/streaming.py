@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from corpora.batches import rebatch
 from corpora.corpus import Corpus
 from corpora.errors import FilePath
-from corpora.files import output_format, read_batches, write_corpus
+from corpora.files import check_holds_tags, output_format, read_parts, write_corpus
 from corpora.options import ReadOptions, WriteOptions
 from corpora.progress import track
 from corpora.splitting import read_raw
@@ -82,10 +83,11 @@ def tag_file(
         writing or WriteOptions(),
         workers_for(jobs),
     )
+    check_holds_tags(out, writing)
     if raw:
         batches = read_raw(path, tagger.splitting, reading.encoding)
     else:
-        batches = read_batches(path, reading, tags="ignored")
+        batches = rebatch(read_parts(path, reading, tags="ignored", if_raw="Add --raw"))
     # Raw text goes out with offsets, where each entity always has its confidence.
     confidence = writing.confidence or (raw and output_format(out, writing).name != "conll")
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
-from projector.cli.options import option, split_pairs
+from projector.cli.options import label_map, option, split_pairs
 
 if TYPE_CHECKING:
-    from corpora import ReadOptions
+    from corpora import Corpus, ReadOptions
     from tagger.settings import TrainingFile
 
 Clusters = Annotated[
@@ -45,6 +45,21 @@ def with_columns(reading: "ReadOptions", items: list[str] | None) -> "ReadOption
     except ValueError:
         raise InputError("--column needs a number", "Write it as in --column pos=2") from None
     return replace(reading, columns=numbers)
+
+
+def read_training(
+    corpora: list[str], dev: str | None, reading: "ReadOptions", mapping: list[str] | None
+) -> "tuple[list[Corpus], Corpus | None]":
+    """The corpora and the value of `--dev`, under the labels that `--map` gives."""
+    from corpora import read_corpus
+    from corpora.inputs import check_one_pipe
+    from corpora.labels import renamed
+
+    paths = corpora if dev is None else [*corpora, dev]
+    check_one_pipe(paths)
+    read = (read_corpus(path, reading, tags="required") for path in paths)
+    parts = list(renamed(read, label_map(mapping)))
+    return parts[: len(corpora)], None if dev is None else parts[-1]
 
 
 def training_choices(

@@ -20,7 +20,7 @@ from tagger.memory.features import Columns, Symbols, Text, cascaded
 from tagger.memory.representations import as_brackets, gold_classes, tasks_of
 from tagger.model import Tagger, check_labels
 from tagger.resources import describe_resources, pack_resources, unpack_resources
-from tagger.settings import Settings, settings_in_use
+from tagger.settings import Settings, readable_header, settings_in_use
 
 
 class _Header(msgspec.Struct):
@@ -135,7 +135,7 @@ class MemoryTagger(Tagger):
     @classmethod
     def from_archive(cls, archive: Archive) -> Self:
         """See `Tagger.from_archive`."""
-        header = msgspec.convert(archive.settings, _Header)
+        header = msgspec.convert(readable_header(archive.settings), _Header)
         settings, corpus = header.settings, _stored_corpus(archive, header)
         guesses = {}
         tasks = tasks_of(settings.representations, header.per_token)

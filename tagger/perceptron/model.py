@@ -20,7 +20,7 @@ from tagger.perceptron.states import States
 from tagger.perceptron.weights import Weights
 from tagger.perceptron.word_cache import WordCache
 from tagger.resources import describe_resources, pack_resources, unpack_resources
-from tagger.settings import Settings, settings_in_use
+from tagger.settings import Settings, readable_header, settings_in_use
 
 
 class _Header(msgspec.Struct):
@@ -120,7 +120,7 @@ class PerceptronTagger(Tagger):
     @classmethod
     def from_archive(cls, archive: Archive) -> Self:
         """See `Tagger.from_archive`."""
-        header = msgspec.convert(archive.settings, _Header)
+        header = msgspec.convert(readable_header(archive.settings), _Header)
         labels = header.labels
         check_labels(labels)
         if not 1e-6 < header.temperature < 1e6:

@@ -76,6 +76,8 @@ def test_parts_of_speech_and_entities_cannot_vote_together():
         "evaluate tags tags",
         "backoff build tags -o out",
         "gazetteer tags -o out",
+        "train tags -o out",
+        "select tags --dev tags -o out --minutes 0 --preset fast",
     ],
 )
 def test_a_label_to_rename_that_no_input_has(cli, command):
@@ -109,6 +111,13 @@ def test_raw_text_is_warned_of_unless_it_is_a_tag_file(cli, write):
     assert cli("align", "tags", "text", "-o", "out").err.count("--raw --keep-lines") == 1
     write("text", "Anna O\nwohnt O\nin O\nRom. O\n\nJa, O\ngern. O\n")
     assert "--raw" not in cli(*project).err
+
+
+def test_training_and_tagging_say_what_they_do(cli, write):
+    assert "learnt 2 labels from 2 sentences" in cli("train", "tags", "-o", "model").err
+    assert "Add --raw" in cli("tag", "model", write("raw", RAW), "-o", "out").err
+    assert "--raw" not in cli("tag", "model", "text", "-o", "out").err
+    assert "cannot hold tags" in cli("tag", "model", "text", "-o", "-", "--out-format", "text").err
 
 
 def test_a_further_column_may_not_be_the_tags(write):

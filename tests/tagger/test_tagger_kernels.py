@@ -9,9 +9,9 @@ import pytest
 from corpora import Corpus
 from corpora.spans import Spans
 from tagger import Gazetteer, Settings
+from tagger.matching import NameFinder
 from tagger.perceptron.decoding import best_path, state_probabilities
 from tagger.perceptron.features import Features
-from tagger.perceptron.gazetteer_features import Matcher
 from tagger.perceptron.grams import KeyTable, distinct, gram_keys
 from tagger.perceptron.inference import Scorer
 from tagger.perceptron.lanes import aligned_rows
@@ -197,7 +197,7 @@ def test_learning_is_the_textbook_averaged_perceptron():
 def test_gazetteer_matches_are_those_within_no_other():
     corpus = random_corpus(np.random.default_rng(3), 600)
     names = [("la", "Paz"), ("de", "la", "Paz"), ("Paz",), ("Paz", "vive"), ("Ana", "de", "Ana")]
-    matcher = Matcher(1, Gazetteer("g", dict.fromkeys(names, ("X",))), Settings())
+    matcher = NameFinder(Gazetteer("g", dict.fromkeys(names, ("X",))), name_cores=True)
     words = [word.lower() for word in corpus.vocabulary.keys]
     text, lowered = [words[t] for t in corpus.tokens], {" ".join(n).lower() for n in names}
     every = [

@@ -27,7 +27,7 @@ def combine_command(
     from corpora import InputError, write_corpus
     from corpora.archive import is_archive
     from corpora.batches import in_step
-    from corpora.files import read_parts
+    from corpora.files import check_holds_tags, read_parts
     from corpora.outputs import check_output
     from tagger import VotingTagger, combine, load
 
@@ -38,6 +38,7 @@ def combine_command(
             raise InputError("--map cannot rename a model's labels", "Give it to train instead")
         VotingTagger([load(path) for path in files]).save(out)
         return
+    check_holds_tags(out, writing)
     batches = in_step([read_parts(path, reading, tags="required") for path in files])
     write_corpus(
         (combine([own.map_labels(labels) for own in batch]) for batch in batches), out, writing

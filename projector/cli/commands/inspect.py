@@ -5,7 +5,7 @@ import os
 from typing import TYPE_CHECKING, Annotated, Any
 
 from projector.cli.app import command
-from projector.cli.options import Json, Raw, argument, option
+from projector.cli.options import Json, Raw, argument, as_text, option
 from projector.cli.tables import print_json, print_table
 
 if TYPE_CHECKING:
@@ -148,8 +148,7 @@ def inspect_command(
     from projector.checking.kinds import binary_kind
     from tagger import load
 
-    if text is not None:
-        text = text.encode(errors="replace").decode()  # arguments may hold undecodable bytes
+    text, token = text and as_text(text), token and as_text(token)
     kind = binary_kind(path) if os.path.isfile(path) else None
     if kind is None:
         _show_lexicon(path, text, top, as_json)

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.options import JobCount, Json, LabelMap, argument, label_map, option
+from projector.cli.options import JobCount, Json, LabelMap, argument, option
 from projector.cli.tables import print_json, print_table
 from projector.cli.training_options import (
     Clusters,
@@ -12,6 +12,7 @@ from projector.cli.training_options import (
     Gazetteers,
     Learner,
     TrainingSeed,
+    read_training,
     training_choices,
     with_columns,
 )
@@ -54,7 +55,7 @@ def select_command(
 
     What was tried is kept in FILE.state, so the same command goes on where it stopped.
     """
-    from corpora import Corpus, InputError, read_corpus
+    from corpora import InputError
     from corpora.outputs import check_output
     from tagger import select
 
@@ -71,16 +72,13 @@ def select_command(
     }
     start = training_choices(config, clusters, gazetteers, **given)
     check_output(out, [*corpora, *start.clusters, *start.gazetteers, dev, config])
-
-    def read(path: str) -> Corpus:
-        return read_corpus(path, reading, tags="required").map_labels(label_map(mapping))
-
+    parts, held_out = read_training(corpora, dev, reading, mapping)
     chosen = select(
-        [read(path) for path in corpora],
+        parts,
         start.tagger,
         clusters=start.clusters,
         gazetteers=start.gazetteers,
-        dev=None if dev is None else read(dev),
+        dev=held_out,
         folds=folds,
         budget=60 * minutes,
         state=f"{out}.state",

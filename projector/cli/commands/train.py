@@ -1,9 +1,10 @@
 """`projector train`."""
 
+import logging
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.options import LabelMap, argument, label_map, option
+from projector.cli.options import LabelMap, argument, option
 from projector.cli.training_options import (
     Clusters,
     Columns,
@@ -12,12 +13,15 @@ from projector.cli.training_options import (
     Learner,
     Preset,
     TrainingSeed,
+    read_training,
     training_choices,
     with_columns,
 )
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
+
+log = logging.getLogger(__name__)
 
 
 @command(
@@ -60,7 +64,7 @@ def train_command(
     mapping: LabelMap = None,
 ) -> None:
     """Train a tagger."""
-    from corpora import Corpus, InputError, read_corpus
+    from corpora.errors import InputError, counted
     from corpora.outputs import check_output
     from tagger import train
     from tagger.settings import commented_file
@@ -78,11 +82,10 @@ def train_command(
         cause = "there is no --out for the model" if corpora else "there is no corpus"
         raise InputError(cause, "Write it as in: projector train corpus.conll -o tagger.model")
     check_output(out, [*corpora, *file.clusters, *file.gazetteers, dev, config])
-
-    def read(path: str) -> Corpus:
-        return read_corpus(path, reading, tags="required").map_labels(label_map(mapping))
-
-    parts, held_out = [read(path) for path in corpora], None if dev is None else read(dev)
-    train(
+    parts, held_out = read_training(corpora, dev, reading, mapping)
+    tagger = train(
         parts, file.tagger, clusters=file.clusters, gazetteers=file.gazetteers, dev=held_out
-    ).save(out)
+    )
+    tagger.save(out)
+    sentences = counted(sum(map(len, parts)), "sentence")
+    log.info("Wrote %s: learnt %s from %s", out, counted(len(tagger.labels), "label"), sentences)
