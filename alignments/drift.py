@@ -1,7 +1,7 @@
 """Warns of texts that drift apart while they stream to the aligner."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from alignments.parallelism import compare_texts
 from corpora.corpus import Corpus
@@ -17,7 +17,8 @@ _MAX_WARNINGS = 3
 class DriftWatch:
     """Looks at the batches of two texts in order. It only warns: real corpora have bad parts."""
 
-    def __init__(self) -> None:
+    def __init__(self, warn: Callable[[str], None] = log.warning) -> None:
+        self._warn = warn
         self._batches = self._sentences = self._warnings = 0
 
     def look(self, source: Corpus, target: Corpus) -> None:
@@ -27,7 +28,7 @@ class DriftWatch:
             names = " and ".join(dict.fromkeys(display_name(t.path) for t in (source, target)))
             for drift in lasting[: _MAX_WARNINGS - self._warnings]:
                 self._warnings += 1
-                log.warning(
+                self._warn(
                     f"{names}: the texts are probably not parallel from about sentence "
                     f"{self._sentences + drift.start + 1:,} to {self._sentences + drift.end:,}. "
                     "'projector check --parallel' on them says more."

@@ -139,11 +139,12 @@ def read_parallel(
     hard_links: bool,
     target_tags: Tags = "ignored",
     extra: Mapping[int, Sequence[tuple[Corpus, Corpus]]] | None = None,
+    if_raw: str | None = SPLIT_FIRST,
 ) -> Iterator[Parallel]:
     """Batches of the target with its sources.
 
     With `hard_links` two directions are symmetrised, and else averaged. `extra` has, by source
-    number, more sentence pairs for the aligner to learn from.
+    number, more sentence pairs for the aligner to learn from. `if_raw` is as in `read_parts`.
     """
     if not sources:
         raise InputError("there is no source", "Give at least one tagged source with -s")
@@ -155,7 +156,7 @@ def read_parallel(
     given = [_GivenLinks(files, options.encoding, hard_links) for files in sources]
 
     def read() -> Iterator[_Item]:
-        streams = [read_parts(target, text_options, tags=target_tags, if_raw=SPLIT_FIRST)]
+        streams = [read_parts(target, text_options, tags=target_tags, if_raw=if_raw)]
         for files in sources:
             own = replace(options, encoding=files.encoding or options.encoding)
             streams.append(read_parts(files.tags, own, tags="required"))

@@ -154,13 +154,10 @@ def link_parts(path: str) -> list[str]:
 def read_config(path: FilePath) -> Config:
     """Read and check a configuration. Its paths come back relative to the working folder."""
     table, text = read_toml(path)
+    # A setting that strayed to the top level is then told where it belongs.
+    settings = {"tagger", "source_tagger", *Settings.__struct_fields__} - {"seed"}
+    convert({key: table[key] for key in table.keys() & settings}, _SettingsTables, path, text)
     config, reader = convert(table, Config, path, text), _Reader(path, text)
-    convert(
-        {k: table[k] for k in ("tagger", "source_tagger") if k in table},
-        _SettingsTables,
-        path,
-        text,
-    )
     if config.target not in config.languages:
         cause = f"the target {config.target!r} has no [languages.{config.target}] table"
         raise reader.error(("target",), cause, suggest(config.target, config.languages))

@@ -153,6 +153,7 @@ class Labelling:
             ReadOptions(encoding=run.config.own.encoding),
             hard_links=run.config.method == "strict-match",
             target_tags="required" if self.tagger_votes else "ignored",
+            if_raw=None,
         )
         kept, given = itertools.tee(without_short_tail(stream, Parallel.concatenate))
         with track("Projecting", run.sentences) as advance:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from alignments.drift import DriftWatch
 from alignments.files import LinkReader
-from alignments.parallelism import compare_texts
 from corpora import (
     Corpus,
     ReadOptions,
@@ -34,7 +34,6 @@ _CLASSES = 200
 _TOKENS_FOR_CLUSTERS = 10_000
 """Clusters of less text than this are noise."""
 _SMALL_TEXT = 1_000
-_CHECKED_BATCHES = 4
 
 
 @dataclass
@@ -116,7 +115,7 @@ class Setting:
 
     def _check_texts(self) -> None:
         target, sources = self.config.target, list(self.config.sources)
-        readers = {}
+        readers, watches = {}, {name: DriftWatch(self.warn) for name in sources}
         for name in sources:
             files = self.link_files(name, self.texts[name])
             readers[name] = [
@@ -125,14 +124,12 @@ class Setting:
             ]
         streams = [self._as_given(name) for name in (target, *sources)]
         with track("Checking the texts") as advance:
-            for number, (text, *others) in enumerate(in_step(streams)):
+            for text, *others in in_step(streams):
                 for name, other in zip(sources, others, strict=True):
                     links = None
                     for reader in readers[name]:
                         links = reader.take(other, text, like=links)
-                    # Texts that have drifted apart stay apart, so a few batches tell.
-                    if number % _CHECKED_BATCHES == 0:
-                        self._warn_of_drift(name, other, text)
+                    watches[name].look(other, text)
                 self.sentences += len(text)
                 self.tokens += len(text.tokens)
                 advance(len(text))
@@ -150,14 +147,6 @@ class Setting:
         hint = None if self.config.is_raw(name) else "Set raw = true"
         for part in read_parts(self.texts[name], self.reading(name), tags="ignored", if_raw=hint):
             yield replace(part, path=language.tags or language.text)
-
-    def _warn_of_drift(self, name: str, source: Corpus, target: Corpus) -> None:
-        for drift in [drift for drift in compare_texts(source, target).drifts if drift.lasting][:3]:
-            self.warn(
-                f"{name} and {self.config.target} are probably not parallel from about sentence "
-                f"{self.sentences + drift.start + 1:,} to {self.sentences + drift.end:,}. "
-                "'projector check --parallel' on the two texts says more."
-            )
 
     def given_links(self, name: str) -> list[str]:
         """The files behind a source's link keys."""

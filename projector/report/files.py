@@ -7,6 +7,7 @@ from dataclasses import replace
 from corpora.errors import FilePath, InputError, display_name, suggest
 from corpora.files import read_corpus
 from corpora.formats.base import Tags
+from corpora.labels import renamed
 from corpora.options import ReadOptions
 from corpora.progress import track
 from corpora.workers import Workers
@@ -73,7 +74,6 @@ def add_tested_files(
     reading: ReadOptions,
 ) -> None:
     """Compare two tag files."""
-    wanted, found = (
-        read_corpus(path, reading, tags="required").map_labels(labels) for path in (gold, predicted)
-    )
+    corpora = (read_corpus(path, reading, tags="required") for path in (gold, predicted))
+    wanted, found = renamed(corpora, labels)
     report.add_test("Tagger", wanted, found, types)

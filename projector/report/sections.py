@@ -19,9 +19,9 @@ from projector.results import RULES, Projection, Summary
 from projector.sources import Parallel
 
 _SOURCES_NOTE = (
-    "Entities in the source's own text; those carried over its links; those in the result that it "
-    "supports. Link coverage is the share of target tokens that it links; agreement, the share of "
-    "its carried entities that another vote gives exactly."
+    "Entities in the source's own text; the spans that it gives the target; those in the result "
+    "that it supports. Link coverage is the share of target tokens that it links; agreement, the "
+    "share of its spans that another vote gives exactly."
 )
 _CAUSES_NOTE = (
     "A guess from the tags and links. Source tag: the sources tag it otherwise, or do not name it. "

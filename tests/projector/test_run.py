@@ -176,6 +176,7 @@ def test_texts_that_are_not_parallel_are_named(config, folder):
         ({"top": 'metod = "spans"'}, "line 2: there is no key 'metod'. Did you mean 'method'?"),
         ({"top": 'method = "strict"'}, "Did you mean 'strict-match'?"),
         ({"top": "[tagger]\nepoch = 3"}, "line 3: there is no key 'epoch' in [tagger]"),
+        ({"top": "epochs = 3"}, "belongs under [tagger]"),
         ({"top": 'raw = "yes"'}, "line 2: raw has a wrong value"),
         ({"top": "raw = yes"}, "line 2: this is not valid TOML"),
         ({"source": 'trian = "x"'}, "line 8: there is no key 'trian' in [languages.en]"),
@@ -237,3 +238,11 @@ def test_corrected_sentences_are_not_held_out(config, folder):
     outcome = projector.run(config(target='corrections = "de.gold.conll"'))
     assert outcome.held_out_agreement is None
     assert not (folder / "build/uncertain.conll").exists()
+
+
+def test_raw_text_that_is_not_declared_gets_one_hint(cli, config, folder):
+    text = (folder / "de.txt").read_text("utf-8")
+    (folder / "de.txt").write_text(re.sub(r" ([.,?!:])", r"\1", text), "utf-8")
+    result = cli("run", config())
+    assert result.err.count("does not look tokenised") == 1
+    assert "raw = true" in result.err
