@@ -42,7 +42,9 @@ def main(mode: str) -> None:
         venv.create(folder / "venv", with_pip=True)
         scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
         install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
-        subprocess.run([scripts / "python", *install, "--only-binary=:all:", *wanted], check=True)
+        # Wheels only, to show that no compiler is needed; the tests have a source-only helper.
+        binary = ["--only-binary=:all:"] * (mode == "wheel")
+        subprocess.run([scripts / "python", *install, *binary, *wanted], check=True)
         plain = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
         subprocess.run([scripts / "projector", "demo"], check=True, cwd=folder, env=plain)
         for result in ("tagger.model", "projected.conll", "report.html"):

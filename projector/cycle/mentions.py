@@ -29,7 +29,7 @@ def _untagged_mentions(corpus: Corpus, codes: Array) -> tuple[Array, Array, Arra
         fits[fits] = free[start[fits] + length - 1]
         start, limit = start[fits], limit[fits]
         code = phrase_codes(tokens, start, start + length)
-        known = np.isin(code, codes)
+        known = np.isin(code, codes, kind="sort")
         found.append((start[known], start[known] + length, code[known]))
     start, end, code = map(np.concatenate, zip(*found, strict=True))
     longest = best_first(np.arange(len(start)), start, end, (end - start).astype(np.float64))
