@@ -225,6 +225,12 @@ def readable_header(header: Mapping[str, Any]) -> dict[str, Any]:
     return {**header, "settings": _of_learner(own, memory)}
 
 
+def distinct_files(*paths: FilePath) -> list[str]:
+    """The paths without those that name an earlier one's file again."""
+    first = {os.path.realpath(path): os.fspath(path) for path in reversed(paths)}
+    return [first[real] for real in dict.fromkeys(map(os.path.realpath, paths))]
+
+
 def read_training_file(path: FilePath) -> dict[str, Any]:
     """A checked `TrainingFile` as a table: only the settings that it gives, and usable paths."""
     table, text = read_toml(path)

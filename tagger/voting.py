@@ -1,5 +1,6 @@
 """Several taggers, or their outputs, as one."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Self
@@ -9,11 +10,13 @@ import numpy as np
 
 from corpora.archive import Archive
 from corpora.corpus import Corpus
-from corpora.errors import InputError
+from corpora.errors import InputError, display_name
 from corpora.scores import check_same_tokens
 from corpora.spans import OUTSIDE, Spans, all_labels
 from tagger.brackets import brackets_of, vote_on_brackets
 from tagger.model import Tagger, from_archive
+
+log = logging.getLogger(__name__)
 
 
 def _check_count(count: int) -> None:
@@ -54,6 +57,13 @@ def combine(taggings: Sequence[Corpus]) -> Corpus:
     _check_kinds({tagging.spans.per_token for tagging in taggings if len(tagging.spans)})
     for other in taggings[1:]:
         check_same_tokens(taggings[0], other)
+    own = [set(tagging.spans.labels) for tagging in taggings]
+    for tagging, labels in zip(taggings, own, strict=True):
+        if labels and labels.isdisjoint(next(filter(None, own))):
+            log.warning(
+                "%s has no label in common with the first voter; see --map",
+                display_name(tagging.path),
+            )
     return _vote(taggings[0], [tagging.spans for tagging in taggings])
 
 

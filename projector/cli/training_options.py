@@ -26,6 +26,19 @@ Preset = Annotated[
 TrainingSeed = Annotated[
     int | None, option("--seed", metavar="N", min=0, help="One seed gives one model.")
 ]
+Epochs = Annotated[
+    int | None, option("--epochs", metavar="N", min=1, help="Passes over the corpus.")
+]
+Neighbours = Annotated[
+    int | None,
+    option(
+        "--neighbours", "-k", metavar="N", min=1, help="Memory: how many nearest distances vote."
+    ),
+]
+Weighting = Annotated[
+    str | None,
+    option("--weighting", metavar="NAME", help="Memory: information-gain or gain-ratio."),
+]
 ConfigFile = Annotated[
     str | None, option("--config", metavar="FILE", help="All other settings, as TOML.")
 ]
@@ -67,13 +80,13 @@ def training_choices(
 ) -> "TrainingFile":
     """The configuration file, if any, with the options that were given laid over it."""
     from corpora.config import convert
-    from tagger.settings import TrainingFile, read_training_file
+    from tagger.settings import TrainingFile, distinct_files, read_training_file
 
     table = read_training_file(config) if config else {}
     options = {name: value for name, value in given.items() if value is not None}
     merged = {
-        "clusters": [*table.get("clusters", ()), *(clusters or ())],
-        "gazetteers": [*table.get("gazetteers", ()), *(gazetteers or ())],
+        "clusters": distinct_files(*table.get("clusters", ()), *(clusters or ())),
+        "gazetteers": distinct_files(*table.get("gazetteers", ()), *(gazetteers or ())),
         "tagger": table.get("tagger", {}) | options,
     }
     return convert(merged, TrainingFile)

@@ -51,12 +51,15 @@ def with_selected_features(recipe: Recipe, projected: Path) -> Recipe:
                 (recipe.gazetteers, chosen.gazetteers),
             )
         ]
-        (folder / "chosen.json").write_bytes(msgspec.json.encode([changes, *kept]))
+        steps = [*chosen.steps, *[("time ran out", None, None)] * (not chosen.finished)]
+        (folder / "chosen.json").write_bytes(msgspec.json.encode([changes, *kept, steps]))
 
     files, settings = recipe.inputs()
     key = [settings, run.config.select_minutes]
     folder = run.stages.run("Select features", [projected, *files], key, build)
-    changes, clusters, gazetteers = msgspec.json.decode((folder / "chosen.json").read_bytes())
+    changes, clusters, gazetteers, run.selection = msgspec.json.decode(
+        (folder / "chosen.json").read_bytes()
+    )
     return replace(
         recipe,
         table=recipe.table | changes,

@@ -78,6 +78,9 @@ def _write_report(
         )
     signs = pd.DataFrame(outcome.signs(), columns=["measure", "percent", "meaning"])
     report.add_table("Without gold", signs, "These need no test set. None of them is an accuracy.")
+    if run.selection:
+        steps = pd.DataFrame(run.selection, columns=["step", "f1", "gain"])
+        report.add_table("Feature search", steps, "Cross-validated on confident projections.")
     for batch, projection, _ in labelling.batches():
         report.add_projection(batch, projection)
     report.save(folder / "report.html")
@@ -124,7 +127,9 @@ def _cycle(run: Setting, out: Path) -> Outcome:
 
     files, settings = labelling.inputs()
     files += [model, *paths_in(config.own, "test", "train", "model", "corrections")]
-    folder = run.stages.run("Report", files, [settings, outcome.to_dict() | {"folder": ""}], build)
+    folder = run.stages.run(
+        "Report", files, [settings, run.selection, outcome.to_dict() | {"folder": ""}], build
+    )
     made = {p.relative_to(folder).as_posix(): p for p in folder.rglob("[!.]*") if p.is_file()}
     _publish({**made, "weighted.conll": projected, "tagger.model": model}, out)
     return outcome

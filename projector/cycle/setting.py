@@ -48,6 +48,8 @@ class Setting:
     sentences: int = 0
     tokens: int = 0
     warnings: list[str] = field(default_factory=list)
+    selection: list[list[object]] = field(default_factory=list)
+    """The steps of the feature search, if there was one."""
     _corpora: dict[tuple[str, str], Corpus] = field(default_factory=dict)
 
     def warn(self, message: str) -> None:

@@ -21,7 +21,7 @@ from projector.cycle.source_tags import tagger_settings
 from projector.cycle.variations import with_other_names, with_split_hyphens
 from tagger import Gazetteer, Settings, Tagger, read_gazetteer, read_lexicon, train
 from tagger.gazetteers import gazetteer_from_corpora
-from tagger.settings import read_training_file
+from tagger.settings import distinct_files, read_training_file
 
 _SMALL_CORPUS = 1_000_000
 """Below this many tokens, the projection alone holds too few names."""
@@ -84,10 +84,15 @@ class Recipe:
         if config.training:
             chosen = read_training_file(config.training)
             table = chosen["tagger"] | table
-            clusters += chosen["clusters"]
-            gazetteers += chosen["gazetteers"]
-        elif config.method == "spans" and table.get("learner") != "memory":
-            non_local = run.tokens < _TINY_CORPUS and "preset" not in table
+            listed = [*chosen["clusters"], *chosen["gazetteers"]]
+            for path in distinct_files(*listed, *config.own.clusters, *gazetteers)[
+                len(distinct_files(*listed)) :
+            ]:
+                run.warn(f"{path} is used, though {config.training} does not list it.")
+            clusters = [*distinct_files(*clusters, *chosen["clusters"])]
+            gazetteers = [*distinct_files(*gazetteers, *chosen["gazetteers"])]
+        if config.method == "spans" and table.get("learner") != "memory":
+            non_local = run.tokens < _TINY_CORPUS and "preset" not in table and not config.training
             noisy = {"margin": _MARGINS[len(config.sources) > 1], "miss_margin": 0}
             table = noisy | (_NON_LOCAL if non_local else {}) | table
         source_data = small if steps.source_data is None else steps.source_data

@@ -208,8 +208,9 @@ def test_check_takes_a_configuration(cli, config, write):
 
 
 @pytest.mark.parametrize("top", ["select_minutes = 0.02", "[tagger]\nlearner = 'memory'"])
-def test_other_ways_to_the_target_tagger(config, top):
+def test_other_ways_to_the_target_tagger(config, folder, top):
     assert projector.run(config(top, 'test = "de.test.conll"')).scores["projected"].f1 > 40
+    assert (folder / "build/tables/feature-search.csv").exists() == ("select" in top)
 
 
 def test_a_source_may_bring_several_models_and_the_target_a_training_file(cli, config, folder):

@@ -188,3 +188,25 @@ def test_words_that_the_locale_could_not_decode_are_utf8(cli, write):
         "LOC"
         in cli("backoff", "show", "db", "Köln".encode().decode("ascii", "surrogateescape")).out
     )
+
+
+def test_a_lexicon_that_is_named_twice_is_used_once(cli, write, tmp_path):
+    corpus, lexicon = (
+        write("tags", "Anna B-PER\nsingt O\n"),
+        write("x.paths", "0\tAnna\t1\n1\tsingt\t1\n"),
+    )
+    config = write("t.toml", 'clusters = ["./x.paths"]')
+    cli("train", corpus, "--config", config, "--clusters", lexicon, "-o", tmp_path / "model")
+    assert cli("inspect", tmp_path / "model").out.count("2 words") == 1
+
+
+def test_select_keeps_dev_apart_and_an_earlier_result(cli, write, demo_data):
+    corpus, out = demo_data / "en.train.conll", write("best.toml", "# mine\n")
+    assert "also training data" in cli("select", corpus, "--dev", corpus, "-o", out).err
+    assert cli("select", corpus, "--minutes", 0, "-o", out).status == 0
+    assert out.read_text() == "# mine\n"
+
+
+def test_voters_without_a_common_label_are_named(cli, write):
+    voters = write("a", "Rom B-LOC\n"), write("b", "Rom B-GPE\n")
+    assert "no label in common" in cli("combine", *voters, "-o", "-").err

@@ -1,5 +1,6 @@
 """`projector combine`."""
 
+import logging
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
@@ -7,6 +8,8 @@ from projector.cli.options import LabelMap, Out, argument, label_map
 
 if TYPE_CHECKING:
     from corpora import ReadOptions, WriteOptions
+
+log = logging.getLogger(__name__)
 
 
 @command(
@@ -24,7 +27,7 @@ def combine_command(
     mapping: LabelMap = None,
 ) -> None:
     """Let several taggers' outputs, or their models, vote as one."""
-    from corpora import InputError, write_corpus
+    from corpora import InputError, WriteOptions, write_corpus
     from corpora.archive import is_archive
     from corpora.batches import in_step
     from corpora.files import check_holds_tags, read_parts
@@ -36,7 +39,12 @@ def combine_command(
     if is_archive(files[0]):
         if labels:
             raise InputError("--map cannot rename a model's labels", "Give it to train instead")
+        if writing != WriteOptions():
+            raise InputError(
+                "models combine into a model, not into tags", "Give such options to tag"
+            )
         VotingTagger([load(path) for path in files]).save(out)
+        log.info("Wrote a model of %d voters to %s", len(files), out)
         return
     check_holds_tags(out, writing)
     batches = in_step([read_parts(path, reading, tags="required") for path in files])

@@ -1,5 +1,6 @@
 """`projector select`."""
 
+import os
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
@@ -9,9 +10,12 @@ from projector.cli.training_options import (
     Clusters,
     Columns,
     ConfigFile,
+    Epochs,
     Gazetteers,
     Learner,
+    Neighbours,
     TrainingSeed,
+    Weighting,
     read_training,
     training_choices,
     with_columns,
@@ -44,6 +48,9 @@ def select_command(
         str | None,
         option("--preset", metavar="NAME", help="Start from accurate (the default) or fast."),
     ] = None,
+    epochs: Epochs = None,
+    k: Neighbours = None,
+    weighting: Weighting = None,
     seed: TrainingSeed = None,
     config: ConfigFile = None,
     columns: Columns = None,
@@ -58,15 +65,23 @@ def select_command(
     from corpora import InputError
     from corpora.outputs import check_output
     from tagger import select
+    from tagger.settings import distinct_files
 
     if out == "-":
         raise InputError("standard output shows the steps", "Name a file with -o")
+    if dev is not None and len(distinct_files(dev, *corpora)) == len(distinct_files(*corpora)):
+        raise InputError(
+            "the dev set is also training data", "Leave --dev out to cross-validate", dev
+        )
     reading = with_columns(reading, columns)
     if preset is None and config is None and learner != "memory":
         preset = "accurate"
     given = {
         "learner": learner,
         "preset": preset,
+        "epochs": epochs,
+        "k": k,
+        "weighting": weighting,
         "seed": seed,
         "columns": list(reading.columns) or None,
     }
@@ -84,7 +99,8 @@ def select_command(
         state=f"{out}.state",
         jobs=jobs,
     )
-    chosen.write(out)
+    if chosen.steps or not os.path.exists(out):
+        chosen.write(out)
     if as_json:
         steps = [step._asdict() for step in chosen.steps]
         print_json({"steps": steps, "finished": chosen.finished, "trials": chosen.trials})

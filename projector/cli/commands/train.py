@@ -9,10 +9,13 @@ from projector.cli.training_options import (
     Clusters,
     Columns,
     ConfigFile,
+    Epochs,
     Gazetteers,
     Learner,
+    Neighbours,
     Preset,
     TrainingSeed,
+    Weighting,
     read_training,
     training_choices,
     with_columns,
@@ -44,17 +47,9 @@ def train_command(
     ] = None,
     learner: Learner = None,
     preset: Preset = None,
-    epochs: Annotated[
-        int | None, option("--epochs", metavar="N", min=1, help="Passes over the corpus.")
-    ] = None,
-    k: Annotated[
-        int | None,
-        option("-k", metavar="N", min=1, help="Memory: how many nearest distances vote."),
-    ] = None,
-    weighting: Annotated[
-        str | None,
-        option("--weighting", metavar="NAME", help="Memory: information-gain or gain-ratio."),
-    ] = None,
+    epochs: Epochs = None,
+    k: Neighbours = None,
+    weighting: Weighting = None,
     seed: TrainingSeed = None,
     config: ConfigFile = None,
     show_config: Annotated[
