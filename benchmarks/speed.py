@@ -14,7 +14,7 @@ from benchmarks.common import data, print_rows, scratch, unpacked
 from benchmarks.timing import Cost, peer, projector
 
 EPOCHS = 10
-ALIGNED_PAIRS = 50_000
+ALIGNED_PAIRS = 30_000
 CLUSTERED_LINES = 70_000
 """About two million tokens."""
 Row = list[object]
@@ -48,8 +48,9 @@ def model() -> Path:
 
 
 def warm(*arguments: object) -> Cost:
+    """The median of three runs after a warm-up, since short runs are noisy."""
     projector(*arguments)
-    return projector(*arguments)
+    return sorted(projector(*arguments) for _ in range(3))[1]
 
 
 def compared(name: str, own: Cost, other_name: str, other: Cost, cpu: bool = False) -> Row:

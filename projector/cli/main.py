@@ -44,10 +44,22 @@ def run(arguments: Sequence[str] | None = None) -> None:
         _fail(error, 2)
 
 
+def _keep_freed_memory() -> None:
+    """glibc would give each batch's arrays back to the system, and fault them in again."""
+    if sys.platform == "linux":
+        import ctypes
+
+        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+            trim_threshold, mmap_threshold = -1, -3
+            set_option(trim_threshold, 128 << 20)
+            set_option(mmap_threshold, 32 << 20)
+
+
 def main() -> None:
     """Run the command of this process."""
     # Kernels and workers use the cores; a linear-algebra thread pool would only start slowly.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             encoding = None if stream.isatty() else "utf-8"
