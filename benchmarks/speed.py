@@ -13,7 +13,7 @@ from pathlib import Path
 from benchmarks.common import data, print_rows, scratch, unpacked
 from benchmarks.timing import Cost, peer, projector
 
-EPOCHS = 10
+EPOCHS, DEFAULT_EPOCHS = 10, 20
 ALIGNED_PAIRS = 30_000
 CLUSTERED_LINES = 70_000
 """About two million tokens."""
@@ -70,9 +70,10 @@ def tag_rows() -> Iterator[Row]:
 def train_rows() -> Iterator[Row]:
     out = scratch("speed/out")
     peer("crfsuite", "train", english(), out, 1)
-    theirs = peer("crfsuite", "train", english(), out, EPOCHS)
-    ours = warm("train", english(), "-o", out, "--epochs", EPOCHS)
-    yield compared(f"`train`, CoNLL English, {EPOCHS} epochs", ours, "python-crfsuite", theirs)
+    for epochs in (EPOCHS, DEFAULT_EPOCHS):
+        theirs = peer("crfsuite", "train", english(), out, epochs)
+        ours = warm("train", english(), "-o", out, "--epochs", epochs)
+        yield compared(f"`train`, CoNLL English, {epochs} epochs", ours, "python-crfsuite", theirs)
 
 
 def align_rows() -> Iterator[Row]:
