@@ -77,10 +77,11 @@ def test_parts_of_speech_and_entities_cannot_vote_together():
         "backoff build tags -o out",
         "gazetteer tags -o out",
         "train tags -o out",
-        "select tags --dev tags -o out --minutes 0 --preset fast",
+        "select tags --dev dev -o out --minutes 0 --preset fast",
     ],
 )
-def test_a_label_to_rename_that_no_input_has(cli, command):
+def test_a_label_to_rename_that_no_input_has(cli, write, command):
+    write("dev", "Ben B-PER\nleft O\nOslo B-LOC\n")
     result = cli(*command.split(), "--map", "PERS=O,LOC=GPE")
     assert (result.status, result.err.count("no label")) == (0, 1)
     assert "no label 'PERS' to rename. Did you mean 'PER'?" in result.err
