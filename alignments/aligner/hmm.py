@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alignments.aligner.lanes import LANES, fill, load, store, total
+from alignments.aligner.lanes import LANES, fill, load
 from corpora.kernels import Array, bare_kernel
+from corpora.lanes import store, total
 
 MAX_WORDS = 300
 """The most words a side that the kernels take at once."""

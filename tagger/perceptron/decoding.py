@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from corpora.kernels import Array, bare_kernel, vector_kernel
-from tagger.perceptron.lanes import LANES, add, fill, larger, load, store
+from corpora.lanes import larger, store
+from tagger.perceptron.lanes import LANES, fill, load
 
 
 @bare_kernel
@@ -48,7 +49,7 @@ def best_path(
         if length == 0:
             continue
         for lane in range(0, edge, LANES):
-            store(best, 0, lane, add(load(transitions, edge, lane), load(scores, first, lane)))
+            store(best, 0, lane, load(transitions, edge, lane) + load(scores, first, lane))
         for t in range(1, length):
             if beam:
                 _narrow(best, t - 1, edge, beam)
@@ -56,9 +57,9 @@ def best_path(
                 lane = block * LANES
                 top = fill(-np.inf)
                 for source in range(np.uint64(sources[block, 0]), np.uint64(sources[block, 1])):
-                    way = add(fill(best[np.uint64(t - 1), source]), load(transitions, source, lane))
+                    way = fill(best[np.uint64(t - 1), source]) + load(transitions, source, lane)
                     top = larger(top, way)
-                store(best, t, lane, add(top, load(scores, first + t, lane)))
+                store(best, t, lane, top + load(scores, first + t, lane))
         state, total = edge - 1, -np.inf
         for last in range(edge):
             if best[length - 1, last] + transitions[last, edge] >= total:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora.kernels import Array, bare_kernel
+from corpora.kernels import Array, bare_kernel, inner_kernel
+from corpora.lanes import prefetch, store
 from tagger.perceptron.decoding import best_path
-from tagger.perceptron.lanes import LANES, add, aligned_rows, load, store
-from tagger.perceptron.scoring import NAMES_WORD, Encoded, gather, sum_features
+from tagger.perceptron.dropout import Dropout, draw_features
+from tagger.perceptron.lanes import LANES, aligned_rows, fill, load
+from tagger.perceptron.scoring import Encoded, gather_tokens, sum_features
 from tagger.perceptron.states import States
 from tagger.perceptron.weights import Weights
 from tagger.settings import Settings
-
-_MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Truth(NamedTuple):
@@ -42,8 +42,6 @@ class _Model(NamedTuple):
 
 class _Work(NamedTuple):
     features: Array
-    names_word: Array
-    salts: Array
     scores: Array
     allowed: Array
     best: Array
@@ -55,25 +53,9 @@ class _Work(NamedTuple):
 class _Rules(NamedTuple):
     margin: float
     miss_margin: float
-    word_dropout: float
-    feature_dropout: float
+    dropout: Dropout
     beam: int
     seed: int
-
-
-@bare_kernel
-def _drop_features(work: _Work, start: int, length: int, rules: _Rules) -> None:
-    """Make some tokens look like unseen words, and hide some features of every token."""
-    threshold = np.uint32(rules.feature_dropout * (2**32 - 1))
-    for t in range(length):
-        code = np.uint64(rules.seed + start + t) * _MIX
-        code = (code ^ (code >> np.uint64(32))) * _MIX
-        if code >> np.uint64(40) < rules.word_dropout * 2**24:
-            for use in work.names_word:
-                work.features[t, use] = 0
-        seed = np.uint32(code >> np.uint64(8)) | np.uint32(1)
-        for use in range(len(work.salts)):
-            work.features[t, use] *= np.uint32(seed * work.salts[use]) >= threshold
 
 
 @bare_kernel
@@ -108,7 +90,7 @@ def _update(
     model: _Model, work: _Work, encoded: Encoded, truth: Truth, bounds: Array, step: int, used: int
 ) -> int:
     """Move the weights toward `work.right` and away from `work.found`. Returns the rows in use."""
-    edge = len(model.transitions) - 1
+    edge, values, lags = len(model.transitions) - 1, model.weights, model.weight_lags
     start, length = bounds[0], bounds[1] - bounds[0]
     right_before = found_before = edge
     weight_before = 0.0
@@ -137,16 +119,45 @@ def _update(
             first, last = encoded.extra_offsets[start + t], encoded.extra_offsets[start + t + 1]
         for at in range(first - work.features.shape[1], last):
             feature = encoded.extras[at] if at >= first else work.features[t, first - 1 - at]
-            if feature == 0:
-                continue
-            if model.rows[feature] == 0:
-                model.rows[feature] = used
-                used += 1
-            row, values, lags = model.rows[feature], model.weights, model.weight_lags
+            # Hidden features change row 0 for a moment: branching at random would cost more.
+            is_new = (model.rows[np.uint32(feature)] == 0) & (feature != 0)
+            row = model.rows[np.uint32(feature)] + used * is_new
+            model.rows[np.uint32(feature)] = row
+            used += is_new
             for lane in range(0, values.shape[1], LANES):
-                store(values, row, lane, add(load(values, row, lane), load(work.change, 0, lane)))
-                store(lags, row, lane, add(load(lags, row, lane), load(work.change, 1, lane)))
+                store(values, row, lane, load(values, row, lane) + load(work.change, 0, lane))
+                store(lags, row, lane, load(lags, row, lane) + load(work.change, 1, lane))
+    for lane in range(0, values.shape[1], LANES):
+        store(values, 0, lane, fill(0.0))
+        store(lags, 0, lane, fill(0.0))
     return used
+
+
+@inner_kernel
+def _look_ahead(encoded: Encoded, truth: Truth, dropout: Dropout, order: Array, done: int) -> None:
+    """Shuffled sentences lie far apart in memory. Each step fetches what the next one reads."""
+    offsets, last = encoded.offsets, len(order) - 1
+    prefetch(offsets, order[min(done + 3, last)])
+    sentence = order[min(done + 2, last)]
+    prefetch(truth.origins, sentence)
+    for t in range(offsets[sentence], offsets[sentence + 1] + LANES - 1, LANES):
+        prefetch(encoded.types, t)
+        prefetch(truth.states, t)
+        prefetch(truth.weights, t)
+        for column in range(len(encoded.token_ids)):
+            prefetch(encoded.token_ids, column, t)
+    sentence = order[min(done + 1, last)]
+    for t in range(offsets[sentence], offsets[sentence + 1]):
+        for lane in range(0, dropout.word_features.shape[1], LANES):
+            prefetch(dropout.word_features, encoded.types[t], lane)
+
+
+@inner_kernel
+def _fetch_weights(model: _Model, features: Array, length: int) -> None:
+    """Ask for all of a sentence's weights at once, so that the waits for them overlap."""
+    for t in range(length):
+        for use in range(features.shape[1]):
+            prefetch(model.weights, model.rows[np.uint32(features[t, use])], 0)
 
 
 @bare_kernel
@@ -171,8 +182,10 @@ def _learn(
             needed += encoded.extra_offsets[bounds[1]] - encoded.extra_offsets[bounds[0]]
         if used + needed > len(model.weights) and len(model.weights) < len(model.rows):
             return done, used
-        gather(encoded, bounds, work.features)
-        _drop_features(work, bounds[0], bounds[1] - bounds[0], rules)
+        _look_ahead(encoded, truth, rules.dropout, order, done)
+        gather_tokens(encoded, bounds, work.features)
+        draw_features(rules.dropout, encoded.types, bounds, rules.seed, work.features)
+        _fetch_weights(model, work.features, bounds[1] - bounds[0])
         sum_features(encoded, bounds, work.features, model.rows, model.weights, work.scores)
         if _apply_margin(work, truth, sentence, bounds, rules):
             best_path(work.allowed, bounds, moves, sources, exact, work.best, work.right)
@@ -196,12 +209,11 @@ class Learner:
         self.encoded, self.truth, self.states = encoded, truth, states
         self.random = np.random.default_rng(seed)
         self.steps, self.used = 1, 1
-        uses = np.concatenate([encoded.word_uses, encoded.token_uses])
         # One update moves a token's score by about its number of features: that is the unit.
-        self.unit = float(len(uses))
+        self.unit = float(len(encoded.word_uses) + len(encoded.token_uses))
         margin, miss_margin = settings.margin * self.unit, settings.miss_margin * self.unit
-        dropouts = settings.word_dropout, settings.feature_dropout
-        self.rules = _Rules(margin, miss_margin, *dropouts, settings.beam, 0)
+        dropout = Dropout.of(encoded, settings.word_dropout, settings.feature_dropout, self.random)
+        self.rules = _Rules(margin, miss_margin, dropout, settings.beam, 0)
         capacity = min(feature_count, (1 << 22) // states.width)
         transitions = states.transitions()
         self.model = _Model(
@@ -214,9 +226,7 @@ class Learner:
         )
         longest = int(np.diff(encoded.offsets).max())
         self.work = _Work(
-            np.zeros((longest, len(uses)), np.int32),
-            np.flatnonzero(uses[:, NAMES_WORD]),
-            self.random.integers(1 << 32, size=len(uses), dtype=np.uint32) | np.uint32(1),
+            aligned_rows(longest, dropout.masks.shape[1], np.int32),
             aligned_rows(longest, states.stride),
             aligned_rows(longest, states.stride),
             aligned_rows(longest, states.stride),

@@ -9,7 +9,8 @@ import numpy as np
 from numpy import uint64
 
 from corpora.kernels import Array, bare_kernel
-from tagger.perceptron.lanes import LANES, add, fill, load, store
+from corpora.lanes import store
+from tagger.perceptron.lanes import LANES, fill, load
 
 COLUMN, OFFSET, BASE, STEP, NAMES_WORD = range(5)
 """A use's fields: feature `BASE + STEP * id`, for the id in `COLUMN` of the token at `OFFSET`."""
@@ -37,25 +38,42 @@ def window_span(uses: Array) -> int:
 
 
 @bare_kernel
-def gather(encoded: Encoded, offsets: Array, features: Array) -> None:
-    """`features[t, use]` for the tokens of the sentences between `offsets`."""
-    word_uses, token_uses = encoded.word_uses, encoded.token_uses
+def gather_words(encoded: Encoded, offsets: Array, features: Array) -> None:
+    """`features[t, use]` for the word uses, and the tokens of the sentences between `offsets`."""
+    uses = encoded.word_uses
     for sentence in range(len(offsets) - 1):
         start, end = offsets[sentence], offsets[sentence + 1]
         for t in range(start, end):
             own = features[uint64(t - offsets[0])]
-            for use in range(len(word_uses)):
-                at = t + word_uses[use, OFFSET]
+            for use in range(len(uses)):
+                at = t + uses[use, OFFSET]
                 inside = uint64(at - start) < uint64(end - start)
                 word = encoded.types[uint64(at if inside else t)] * inside
-                value = encoded.word_ids[uint64(word), uint64(word_uses[use, COLUMN])]
-                own[use] = (word_uses[use, BASE] + word_uses[use, STEP] * value) * (value != 0)
-            for use in range(len(token_uses)):
-                at = t + token_uses[use, OFFSET]
-                inside = uint64(at - start) < uint64(end - start)
-                value = encoded.token_ids[token_uses[use, COLUMN], uint64(at if inside else t)]
-                feature = token_uses[use, BASE] + token_uses[use, STEP] * value
-                own[len(word_uses) + use] = feature * (inside & (value != 0))
+                value = encoded.word_ids[uint64(word), uint64(uses[use, COLUMN])]
+                own[use] = (uses[use, BASE] + uses[use, STEP] * value) * (value != 0)
+
+
+@bare_kernel
+def gather_tokens(encoded: Encoded, offsets: Array, features: Array) -> None:
+    """The same for the token uses, whose columns follow those of the word uses."""
+    uses = encoded.token_uses
+    for use in range(len(uses)):
+        ids, column = encoded.token_ids[uses[use, COLUMN]], uint64(len(encoded.word_uses) + use)
+        offset, base, step = uses[use, OFFSET], uses[use, BASE], uses[use, STEP]
+        first = offsets[0]
+        for sentence in range(len(offsets) - 1):
+            start, end = offsets[sentence], offsets[sentence + 1]
+            for t in range(start, end):
+                inside = uint64(t + offset - start) < uint64(end - start)
+                value = ids[uint64(t + offset * inside)] * inside
+                features[uint64(t - first), column] = (base + step * value) * (value != 0)
+
+
+def gather(encoded: Encoded, offsets: Array, features: Array) -> None:
+    """`features[t, use]` for all uses."""
+    if len(encoded.word_uses):
+        gather_words(encoded, offsets, features)
+    gather_tokens(encoded, offsets, features)
 
 
 @bare_kernel
@@ -71,9 +89,9 @@ def sum_features(
         for lane in range(0, weights.shape[1], LANES):
             total = fill(0.0)
             for use in range(features.shape[1]):
-                total = add(total, load(weights, rows[uint64(features[uint64(t), use])], lane))
+                total = total + load(weights, rows[uint64(features[uint64(t), use])], lane)
             for extra in range(first, last):
-                total = add(total, load(weights, rows[encoded.extras[extra]], lane))
+                total = total + load(weights, rows[encoded.extras[extra]], lane)
             store(scores, t, lane, total)
 
 
@@ -87,7 +105,7 @@ def sum_words(word_ids: Array, uses: Array, rows: Array, weights: Array, sums: A
             row = rows[(uses[use, BASE] + uses[use, STEP] * value) * (value != 0)]
             place = word * span + span // 2 + uses[use, OFFSET]
             for lane in range(0, weights.shape[1], LANES):
-                store(sums, place, lane, add(load(sums, place, lane), load(weights, row, lane)))
+                store(sums, place, lane, load(sums, place, lane) + load(weights, row, lane))
 
 
 @bare_kernel
@@ -102,5 +120,5 @@ def add_words(types: Array, offsets: Array, sums: Array, span: int, scores: Arra
                     at = t + place - span // 2
                     inside = uint64(at - start) < uint64(end - start)
                     word = types[uint64(at if inside else t)] * inside
-                    total = add(total, load(sums, word * span + place, lane))
+                    total = total + load(sums, word * span + place, lane)
                 store(scores, t - offsets[0], lane, total)
