@@ -20,6 +20,7 @@ from corpora.inputs import open_binary
 from corpora.kernels import Array
 from corpora.limits import MAX_MODEL_BYTES
 from corpora.outputs import open_output
+from corpora.vocabulary import Vocabulary
 
 _HEADER = "header.json"
 _MAX_HEADER_BYTES = 16 << 20
@@ -50,10 +51,16 @@ class Archive:
         """The reverse of `pack_strings`."""
         return self.array(name, np.uint8, None).tobytes().decode().split("\0")[:-1]
 
+    def vocabulary(self, name: str) -> Vocabulary:
+        """The same strings, left as bytes."""
+        packed = self.array(name, np.uint8, None).tobytes()
+        packed.decode()  # raises now at what could not be shown later
+        return Vocabulary.unpack(packed)
+
 
 def pack_strings(strings: Sequence[str]) -> Array:
     """Strings as one array."""
-    return np.frombuffer("".join(string + "\0" for string in strings).encode(), np.uint8)
+    return np.frombuffer("\0".join([*strings, ""]).encode(), np.uint8)
 
 
 def write_archive(path: FilePath, archive: Archive) -> None:

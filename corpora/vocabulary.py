@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from corpora.kernels import WORD_BYTES, Array, bare_kernel, load_word, store_word
+from corpora.kernels import WORD_BYTES, Array, bare_kernel, inner_kernel, load_word, store_word
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
@@ -27,10 +27,43 @@ def word_key(word: str) -> str:
 
 @bare_kernel
 def copy_bytes(source: Array, start: int, end: int, out: Array, position: int) -> int:
-    """Copy `source[start:end]`, overrunning by less than a word; return the new position."""
-    for offset in range(0, end - start, WORD_BYTES):
+    """Copy `source[start:end]`, overrunning by at most a word; return the new position."""
+    # Up to 16 bytes need no branch, which would often be mispredicted.
+    second = WORD_BYTES * (end - start > WORD_BYTES)
+    store_word(out, position, load_word(source, start))
+    store_word(out, position + second, load_word(source, start + second))
+    offset = 2 * WORD_BYTES
+    while offset < end - start:
         store_word(out, position + offset, load_word(source, start + offset))
+        offset += WORD_BYTES
     return position + end - start
+
+
+@inner_kernel
+def hash_bytes(data: Array, start: int, length: int) -> tuple[np.uint64, np.uint64]:
+    """A string's first eight bytes, and a hash code of 32 bits."""
+    head = load_word(data, start) & _LOW_BYTES[min(length, 8)]
+    # Up to 16 bytes need no branch, which would often be mispredicted.
+    tail = load_word(data, start + max(length - 8, 0)) * np.uint64(length > 8)
+    code = head * _MIX
+    offset = 8
+    while offset < length - 8:
+        code = ((code >> np.uint64(29)) ^ code ^ load_word(data, start + offset)) * _MIX
+        offset += 8
+    code = ((code >> np.uint64(29)) ^ code ^ tail) * _MIX
+    return head, (code ^ (code >> np.uint64(32))) * _MIX >> np.uint64(32)
+
+
+@inner_kernel
+def same_tails(data: Array, start: int, other: Array, other_start: int, length: int) -> bool:
+    """Whether two strings of one length agree beyond their first eight bytes."""
+    offset = 8
+    while offset < length:
+        at = min(offset, length - 8)
+        if load_word(data, start + at) != load_word(other, other_start + at):
+            return False
+        offset += 8
+    return True
 
 
 @bare_kernel
@@ -46,15 +79,8 @@ def _assign_ids(
     for piece in range(len(starts)):
         start = np.int64(starts[piece])
         length = ends[piece] - start
-        head = load_word(data, start) & _LOW_BYTES[min(length, 8)]
-        code = head * _MIX
-        offset = 8
-        while offset < length:
-            word = load_word(data, start + min(offset, length - 8))
-            code = ((code >> np.uint64(29)) ^ code ^ word) * _MIX
-            offset += 8
-        code = (code ^ (code >> np.uint64(32))) * _MIX
-        slot = (code >> np.uint64(32)) & mask
+        head, code = hash_bytes(data, start, length)
+        slot = code & mask
         while True:
             entry = np.int64(table[slot, 1])
             if entry == 0:
@@ -68,13 +94,7 @@ def _assign_ids(
                 break
             if table[slot, 0] == head and entry >> 32 == length:
                 known = (entry & 0xFFFFFFFF) - 1
-                offset = 8
-                while offset < length:
-                    at = min(offset, length - 8)
-                    if load_word(data, start + at) != load_word(data, starts[firsts[known]] + at):
-                        break
-                    offset += 8
-                if offset >= length:
+                if length <= 8 or same_tails(data, start, data, starts[firsts[known]], length):
                     ids[piece] = known
                     break
             slot = (slot + np.uint64(1)) & mask
@@ -100,10 +120,16 @@ class Vocabulary:
     @classmethod
     def of(cls, words: Sequence[str]) -> "Vocabulary":
         """The vocabulary whose ids are the positions in `words`."""
-        data = padded("".join(word + "\0" for word in words).encode())
-        ends = np.flatnonzero(data[:-WORD_BYTES] == 0) + 1
-        if len(ends) != len(words):
+        vocabulary = cls.unpack("\0".join([*words, ""]).encode())
+        if len(vocabulary) != len(words):
             raise ValueError("a word may not hold a NUL character")
+        return vocabulary
+
+    @classmethod
+    def unpack(cls, packed: bytes) -> "Vocabulary":
+        """The reverse of `packed`."""
+        data = padded(packed)
+        ends = np.flatnonzero(data[:-WORD_BYTES] == 0) + 1
         return cls(data, np.concatenate([np.zeros(1, np.int64), ends]))
 
     @classmethod
@@ -124,8 +150,13 @@ class Vocabulary:
     def __reduce__(self) -> tuple[Any, ...]:
         return Vocabulary, (self.data, self.offsets)
 
+    @property
+    def packed(self) -> Array:
+        """The bytes of all strings, without the padding."""
+        return self.data[: self.offsets[-1]]
+
     def _text(self) -> str:
-        return self.data[: self.offsets[-1]].tobytes().decode()
+        return self.packed.tobytes().decode()
 
     @cached_property
     def words(self) -> list[str]:

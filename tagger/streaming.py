@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from corpora.batches import BATCH_SENTENCES, rebatch
+from corpora.batches import rebatch
 from corpora.corpus import Corpus
 from corpora.errors import FilePath
 from corpora.files import check_holds_tags, output_format, read_parts, write_corpus
@@ -87,9 +87,7 @@ def tag_file(
     if raw:
         batches = read_raw(path, tagger.splitting, reading.encoding)
     else:
-        # Each batch looks its words up anew, so a lone worker is quicker with large ones.
-        size = BATCH_SENTENCES * (4 if workers.count == 1 else 1)
-        batches = rebatch(read_parts(path, reading, tags="ignored", if_raw="Add --raw"), size)
+        batches = rebatch(read_parts(path, reading, tags="ignored", if_raw="Add --raw"))
     # Raw text goes out with offsets, where each entity always has its confidence.
     confidence = writing.confidence or (raw and output_format(out, writing).name != "conll")
 

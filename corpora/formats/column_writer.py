@@ -75,7 +75,7 @@ def render_columns(corpus: Corpus, options: WriteOptions) -> bytes:
     vocabularies = [*(column.vocabulary for column in columns), marks]
     bases = offsets_of([len(vocabulary) for vocabulary in vocabularies])
     sizes = np.concatenate([np.diff(vocabulary.offsets) for vocabulary in vocabularies])
-    strings = np.concatenate([*(v.data[: v.offsets[-1]] for v in vocabularies[:-1]), marks.data])
+    strings = np.concatenate([*(v.packed for v in vocabularies[:-1]), marks.data])
     cells = np.empty((len(columns), len(corpus.tokens)), np.int32)
     for number, column in enumerate(columns):
         np.add(column.ids, np.int32(bases[number]), out=cells[number])

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from corpora.kernels import Array
+from corpora.string_index import Pieces, Slicer
 from tagger.gazetteers import Gazetteer
 from tagger.lexicons import Lexicon
 from tagger.settings import Settings
@@ -42,7 +43,7 @@ class Found(NamedTuple):
     which: Array
 
 
-Columns = Iterator[tuple[Group, Sequence[str | None]]]
+Columns = Iterator[tuple[Group, Pieces | Sequence[str | None]]]
 
 
 def _joined(left: Sequence[str | None], right: Sequence[str | None]) -> list[str | None]:
@@ -54,29 +55,28 @@ def _near(settings: Settings) -> tuple[int, ...]:
 
 
 def _local_columns(spelling: Spelling, settings: Settings) -> Columns:
-    window, words, forms = settings.window, spelling.words, spelling.forms
+    window, words = settings.window, spelling.words
+    forms, written, lowered = Slicer(spelling.forms), Slicer(spelling.written), Slicer(words)
     yield Group("bias"), [""] * len(words)
-    yield Group("word", window if settings.words else (), True), words
+    yield Group("word", window if settings.words else (), True), lowered.cut(0, None)
     yield Group("class", window if settings.shapes else ()), spelling.classes
     if settings.words:
         yield Group("word and class", (0,), True), _joined(words, spelling.classes)
     if settings.shapes:
         yield Group("shape", _near(settings)), spelling.shapes
     for size in settings.prefixes:
-        group = Group(f"prefix {size}", (0,), size > 4)
-        yield group, [form[:size] if len(form) >= size else None for form in forms]
+        yield Group(f"prefix {size}", (0,), size > 4), forms.cut(0, size, shortest=size)
     for size in settings.suffixes:
-        group = Group(f"suffix {size}", (0,), size > 4)
-        yield group, [form[-size:] if len(form) >= size else None for form in spelling.written]
+        yield Group(f"suffix {size}", (0,), size > 4), written.cut(-size, None, shortest=size)
     # Without case, a name meets the same stem in a headline or inside a compound.
     if settings.prefixes:
-        yield Group("lowercase prefix"), [word[:4] for word in words]
+        yield Group("lowercase prefix"), lowered.cut(0, 4)
     if settings.suffixes:
-        yield Group("lowercase suffix"), [word[-4:] for word in words]
+        yield Group("lowercase suffix"), lowered.cut(-4, None)
     if settings.character_ngrams:
         for start in range(_NGRAM_STARTS):
             for end in range(start + 2, start + 6):
-                yield Group("characters"), [w[start:end] if len(w) >= end else None for w in words]
+                yield Group("characters"), lowered.cut(start, end, shortest=end)
     if settings.name_cores:
         before: list[str | None] = [None] * len(words)
         after = before.copy()

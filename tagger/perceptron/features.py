@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from corpora.archive import Archive, pack_strings
+from corpora.archive import Archive
 from corpora.corpus import Corpus
 from corpora.errors import InputError
 from corpora.kernels import Array
+from corpora.string_index import Pieces, StringIndex
 from corpora.vocabulary import offsets_of
 from tagger.gazetteers import Gazetteer
 from tagger.lexicons import Lexicon
@@ -49,9 +50,7 @@ class Features:
         every = self._word_groups + self._token_groups + sparse + mention_groups(settings)
         self.groups = list(dict.fromkeys(every))
         self._keys = {gram.group.name: KeyTable(_NO_OFFSETS) for gram in self._grams}
-        self._values: dict[str, dict[str | None, int]] = {
-            group.name: {} for group in self.groups if group.name not in self._keys
-        }
+        self._values = {g.name: StringIndex() for g in self.groups if g.name not in self._keys}
 
     @property
     def needs_spelling(self) -> bool:
@@ -88,12 +87,10 @@ class Features:
         """How the columns of `word_ids` become features."""
         return self._uses(self._word_groups)
 
-    def _ids(self, group: Group, values: Sequence[str | None]) -> Array:
+    def _ids(self, group: Group, values: Pieces | Sequence[str | None]) -> Array:
         table = self._values[group.name]
-        if self.growing:
-            new = [value for value in dict.fromkeys(values) if value not in table]
-            table.update(zip((v for v in new if v is not None), itertools.count(len(table) + 1)))
-        return np.fromiter(map(table.get, values, itertools.repeat(0)), np.int32, len(values))
+        pieces = values if isinstance(values, Pieces) else Pieces.of(values)
+        return table.add(pieces) if self.growing else table.find(pieces)
 
     def word_ids(self, spelling: Spelling) -> Array:
         """For each word, the id of its value in each column."""
@@ -165,7 +162,7 @@ class Features:
     def describe(self, features: Iterable[int]) -> list[str]:
         """Features in words, such as `word[-1] = president`."""
         bases = self._bases()
-        values = {name: ["?", *map(str, table)] for name, table in self._values.items()}
+        values = {name: ["?", *table.vocabulary.words] for name, table in self._values.items()}
         grams = {gram.group: gram for gram in self._grams}
         described = []
         for feature in features:
@@ -190,7 +187,7 @@ class Features:
         return {
             f"group.{number}": self._keys[group.name].keys
             if group.name in self._keys
-            else pack_strings(list(map(str, self._values[group.name])))
+            else self._values[group.name].vocabulary.packed
             for number, group in enumerate(self.groups)
         }
 
@@ -199,11 +196,8 @@ class Features:
         for number, group in enumerate(self.groups):
             if group.name in self._keys:
                 self._keys[group.name] = KeyTable(archive.array(f"group.{number}", np.int64, None))
-                continue
-            values = archive.strings(f"group.{number}")
-            self._values[group.name] = dict(zip(values, itertools.count(1)))
-            if len(self._values[group.name]) != len(values):
-                raise ValueError("a feature is listed twice")
+            else:
+                self._values[group.name] = StringIndex.of(archive.vocabulary(f"group.{number}"))
         if self.count >= 1 << 31:
             raise ValueError("there are too many features")
         self.growing = False

@@ -11,6 +11,7 @@ from corpora.archive import Archive
 from corpora.corpus import Corpus
 from corpora.kernels import Array
 from corpora.splitting import Splitting
+from corpora.vocabulary import look_up
 from tagger.model import Tagger, check_labels
 from tagger.perceptron.decoding import state_probabilities
 from tagger.perceptron.features import Features
@@ -54,11 +55,11 @@ class PerceptronTagger(Tagger):
         """The corpus with all its features, ready for the last stage."""
         if len(corpus.vocabulary) > len(corpus.tokens):
             corpus = corpus.compact()
-        features, words = self.features, corpus.vocabulary.keys
-        known = self._cache.look_up(words)
-        encoded = features.encode(corpus, known.rows.take(corpus.tokens), known.ids)
+        features, known = self.features, self._cache.look_up(corpus.vocabulary)
+        encoded = features.encode(corpus, look_up(known.rows, corpus.tokens), known.ids)
         if features.needs_spelling:
-            spelling, types = features.attributes.spelling(words), corpus.tokens + np.int32(1)
+            spelling = features.attributes.spelling(corpus.vocabulary.keys)
+            types = corpus.tokens + np.int32(1)
             encoded = features.with_matches(encoded, spelling, types)
         if self.reach:
             first = Scorer(encoded, self.stages[0], self.states, known.sums[0])

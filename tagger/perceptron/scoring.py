@@ -9,11 +9,12 @@ import numpy as np
 from numpy import uint64
 
 from corpora.kernels import Array, bare_kernel
-from corpora.lanes import store
+from corpora.lanes import prefetch, store
 from tagger.perceptron.lanes import LANES, fill, load
 
 COLUMN, OFFSET, BASE, STEP, NAMES_WORD = range(5)
 """A use's fields: feature `BASE + STEP * id`, for the id in `COLUMN` of the token at `OFFSET`."""
+_TOKENS_AHEAD = 16
 
 
 class Encoded(NamedTuple):
@@ -116,7 +117,9 @@ def add_words(types: Array, offsets: Array, sums: Array, span: int, scores: Arra
         for lane in range(0, sums.shape[1], LANES):
             for t in range(start, end):
                 total = load(scores, t - offsets[0], lane)
+                upcoming = types[uint64(min(t + _TOKENS_AHEAD, len(types) - 1))]
                 for place in range(span):
+                    prefetch(sums, upcoming * span + place, lane)
                     at = t + place - span // 2
                     inside = uint64(at - start) < uint64(end - start)
                     word = types[uint64(at if inside else t)] * inside

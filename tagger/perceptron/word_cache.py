@@ -1,6 +1,5 @@
 """What each word adds to the scores around it, worked out once for a whole stream of batches."""
 
-import itertools
 import threading
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.kernels import Array
+from corpora.string_index import Pieces, StringIndex
+from corpora.vocabulary import Vocabulary
 from tagger.perceptron.features import Features
 from tagger.perceptron.lanes import aligned_rows
 from tagger.perceptron.scoring import sum_words, window_span
@@ -35,7 +36,7 @@ class WordCache:
         self._width = stages[0].values.shape[1]
         self._span = window_span(self._uses)
         self._lock = threading.Lock()
-        self._rows: dict[str, int] = {}
+        self._rows = StringIndex()
         self._ids = np.zeros((0, 0), np.int32)
         self._sums: list[Array | None] = []
 
@@ -44,7 +45,7 @@ class WordCache:
         summed = self._width <= _WIDEST
         word_bytes = 128 + edge.nbytes + 4 * self._span * self._width * len(self._stages) * summed
         capacity = max(_BUDGET_BYTES // word_bytes, 2 * needed + 1)
-        self._rows = {}
+        self._rows = StringIndex()
         self._ids = np.zeros((capacity, edge.shape[1]), np.int32)
         self._sums = [
             aligned_rows(capacity * self._span, self._width) if summed else None
@@ -59,21 +60,28 @@ class WordCache:
                 own = sums[first * self._span : (first + len(ids)) * self._span]
                 sum_words(ids, self._uses, weights.rows, weights.values, own)
 
-    def look_up(self, words: Sequence[str]) -> KnownWords:
+    def _add(self, pieces: Pieces) -> Array:
+        known = len(self._rows)
+        try:
+            rows = self._rows.add(pieces)
+            new = self._rows.vocabulary.select(np.arange(known, len(self._rows)))
+            spelling = self._features.attributes.spelling(new.keys)
+            self._store(known + 1, self._features.word_ids(spelling)[1:])
+        except BaseException:
+            # After Ctrl-C in a notebook, no word may have a row without its sums.
+            self._ids = self._ids[:0]
+            raise
+        return rows
+
+    def look_up(self, words: Vocabulary) -> KnownWords:
         """The words' rows, adding those that are new."""
+        pieces = Pieces.whole(words)
         with self._lock:
-            rows = np.fromiter(
-                map(self._rows.get, words, itertools.repeat(0)), np.int32, len(words)
-            )
-            missing = np.flatnonzero(rows == 0)
-            if len(self._rows) + len(missing) >= len(self._ids):
+            rows = self._rows.find(pieces)
+            missing = np.count_nonzero(rows == 0)
+            if len(self._rows) + missing >= len(self._ids):
                 self._reset(len(words))
-                missing = np.arange(len(words))
-            if len(missing):
-                asked = [words[at] for at in missing.tolist()]
-                new, first = list(dict.fromkeys(asked)), len(self._rows) + 1
-                spelling = self._features.attributes.spelling(new)
-                self._store(first, self._features.word_ids(spelling)[1:])
-                self._rows.update(zip(new, itertools.count(first)))
-                rows[missing] = [self._rows[word] for word in asked]
+                missing = len(words)
+            if missing:
+                rows = self._add(pieces)
             return KnownWords(rows, self._ids[: len(self._rows) + 1], self._sums)

@@ -11,6 +11,7 @@ from corpora.formats.layout import split_row
 from corpora.formats.rows import group_rows, split_rows
 from corpora.formats.text import blanks_of, parse_text, render_text
 from corpora.inputs import Block
+from corpora.string_index import Pieces, Slicer, StringIndex
 from corpora.vocabulary import Vocabulary, count_ids, intern, look_up, merge, padded
 
 pytestmark = pytest.mark.kernels
@@ -94,3 +95,35 @@ def test_writing(sentences):
     assert render_text(corpus) == joined(" ".join(words) for words in sentences)
     rows = ["".join(f"{word}\tO\n" for word in words or ["-EMPTY-"]) for words in sentences]
     assert render_columns(corpus, WriteOptions()) == joined(rows)
+
+
+@given(st.lists(st.lists(st.none() | st.just("") | WORDS), max_size=4), st.sampled_from([0, 90]))
+def test_an_index_numbers_strings_as_a_dictionary_would(rounds, more):
+    index, known = StringIndex(), {}
+    for number, strings in enumerate(rounds):
+        strings = [*strings, *map(str, range(more * number))]
+        assert index.find(Pieces.of(strings)).tolist() == [known.get(s, 0) for s in strings]
+        wanted = [0 if s is None else known.setdefault(s, len(known) + 1) for s in strings]
+        assert index.add(Pieces.of(strings)).tolist() == wanted
+    assert index.vocabulary.words == list(known)
+    restored = StringIndex.of(index.vocabulary)
+    assert restored.find(Pieces.of(list(known))).tolist() == list(known.values())
+
+
+def test_an_index_refuses_a_word_that_is_there_twice():
+    with pytest.raises(ValueError, match="twice"):
+        StringIndex.of(Vocabulary.of(["a", "b", "a"]))
+
+
+@given(
+    st.lists(st.text("aé中😀", max_size=6)),
+    st.integers(-4, 4),
+    st.none() | st.integers(4, 7),
+    st.integers(0, 5),
+)
+def test_slicing_words(words, start, end, shortest):
+    data, starts, ends = Slicer(words).cut(start, end, shortest)
+    cut = [
+        data[a:b].tobytes().decode() if a <= b else None for a, b in zip(starts, ends, strict=True)
+    ]
+    assert cut == [word[start:end] if len(word) >= shortest else None for word in words]

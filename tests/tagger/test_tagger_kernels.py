@@ -11,12 +11,14 @@ from corpora.spans import Spans
 from tagger import Gazetteer, Settings
 from tagger.matching import NameFinder
 from tagger.perceptron.decoding import best_path, state_probabilities
+from tagger.perceptron.dropout import Dropout, draw_features
 from tagger.perceptron.features import Features
 from tagger.perceptron.grams import KeyTable, distinct, gram_keys
 from tagger.perceptron.inference import Scorer
 from tagger.perceptron.lanes import aligned_rows
 from tagger.perceptron.learning import Learner, Truth
 from tagger.perceptron.mentions import mention_pairs
+from tagger.perceptron.scoring import NAMES_WORD, gather, gather_tokens
 from tagger.perceptron.states import States
 from tagger.perceptron.weights import Weights
 from tagger.perceptron.word_cache import WordCache
@@ -146,7 +148,7 @@ def test_scores_are_the_sums_of_feature_weights(shape, window):
     values = aligned_rows(50, states.width)
     values[1:, : states.outside] = random.integers(-9, 9, (49, states.outside))
     weights = Weights(rows, values, states.transitions())
-    known = WordCache(features, [weights]).look_up(corpus.vocabulary.keys)
+    known = WordCache(features, [weights]).look_up(corpus.vocabulary)
     cached = encoded._replace(types=known.rows[corpus.tokens], word_ids=known.ids)
     for scorer in (
         Scorer(encoded, weights, states),
@@ -192,6 +194,28 @@ def test_learning_is_the_textbook_averaged_perceptron():
     average = learner.average()
     expected = (total[:, :-1] - total[:, -1:]) / (len(order) + 1) / learner.unit
     assert average.values[average.rows, : size - 1] == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("window", [(-2, -1, 0, 1, 2), (0, 3)])
+@pytest.mark.parametrize("shares", [(0, 0), (1, 0), (0.3, 0), (0, 0.3)])
+def test_dropout_hides_its_shares_of_words_and_features(window, shares):
+    random = np.random.default_rng(5)
+    corpus = random_corpus(random, 400)
+    _, encoded = encode(corpus, Settings(window=window, word_trigrams=True, word_bigrams=True))
+    dropout = Dropout.of(encoded, *shares, random)
+    names_word = np.concatenate([encoded.word_uses, encoded.token_uses])[:, NAMES_WORD] > 0
+    whole = np.zeros((len(corpus.tokens), len(names_word)), np.int32)
+    gather(encoded, corpus.offsets, whole)
+    drawn = np.full((len(whole), dropout.masks.shape[1]), 7, np.int32)
+    for bounds in map(np.array, itertools.pairwise(corpus.offsets)):
+        gather_tokens(encoded, bounds, drawn[bounds[0] :])
+        draw_features(dropout, encoded.types, bounds, 1, drawn[bounds[0] :])
+    assert not drawn[:, len(names_word) :].any()
+    drawn = drawn[:, : len(names_word)]
+    assert ((drawn == whole) | (drawn == 0)).all()
+    for uses, share in ((names_word, sum(shares)), (~names_word, shares[1])):
+        hidden = drawn[:, uses][whole[:, uses] > 0] == 0
+        assert hidden.mean() == pytest.approx(share, abs=0.04 * (0 < share < 1))
 
 
 def test_gazetteer_matches_are_those_within_no_other():
