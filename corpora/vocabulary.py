@@ -40,7 +40,7 @@ def copy_bytes(source: Array, start: int, end: int, out: Array, position: int) -
 
 
 @inner_kernel
-def hash_bytes(data: Array, start: int, length: int) -> tuple[np.uint64, np.uint64]:
+def hash_bytes(data: Array, start: Any, length: int) -> tuple[np.uint64, np.uint64]:
     """A string's first eight bytes, and a hash code of 32 bits."""
     head = load_word(data, start) & _LOW_BYTES[min(length, 8)]
     # Up to 16 bytes need no branch, which would often be mispredicted.
@@ -55,7 +55,7 @@ def hash_bytes(data: Array, start: int, length: int) -> tuple[np.uint64, np.uint
 
 
 @inner_kernel
-def same_tails(data: Array, start: int, other: Array, other_start: int, length: int) -> bool:
+def same_tails(data: Array, start: Any, other: Array, other_start: int, length: int) -> bool:
     """Whether two strings of one length agree beyond their first eight bytes."""
     offset = 8
     while offset < length:

@@ -78,7 +78,7 @@ class WordCache:
         pieces = Pieces.whole(words)
         with self._lock:
             rows = self._rows.find(pieces)
-            missing = np.count_nonzero(rows == 0)
+            missing = int(np.count_nonzero(rows == 0))
             if len(self._rows) + missing >= len(self._ids):
                 self._reset(len(words))
                 missing = len(words)
