@@ -7,13 +7,15 @@ import itertools
 import json
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from benchmarks.common import data, print_rows, scratch, unpacked
 from benchmarks.timing import Cost, peer, projector
 
 EPOCHS, DEFAULT_EPOCHS = 10, 20
+ROUNDS = 5
 ALIGNED_PAIRS = 30_000
 CLUSTERED_LINES = 70_000
 """About two million tokens."""
@@ -47,10 +49,14 @@ def model() -> Path:
     return made("en.model", "train", english())
 
 
+def in_turns(*commands: Callable[[], Cost]) -> list[Cost]:
+    """Each command's median run after a warm-up. Taking turns evens out slow spells."""
+    rounds = [[command() for command in commands] for _ in range(1 + ROUNDS)]
+    return [sorted(costs)[ROUNDS // 2] for costs in zip(*rounds[1:], strict=True)]
+
+
 def warm(*arguments: object) -> Cost:
-    """The median of three runs after a warm-up, since short runs are noisy."""
-    projector(*arguments)
-    return sorted(projector(*arguments) for _ in range(3))[1]
+    return in_turns(partial(projector, *arguments))[0]
 
 
 def compared(name: str, own: Cost, other_name: str, other: Cost, cpu: bool = False) -> Row:
@@ -69,10 +75,11 @@ def tag_rows() -> Iterator[Row]:
 
 def train_rows() -> Iterator[Row]:
     out = scratch("speed/out")
-    peer("crfsuite", "train", english(), out, 1)
     for epochs in (EPOCHS, DEFAULT_EPOCHS):
-        theirs = peer("crfsuite", "train", english(), out, epochs)
-        ours = warm("train", english(), "-o", out, "--epochs", epochs)
+        ours, theirs = in_turns(
+            partial(projector, "train", english(), "-o", out, "--epochs", epochs),
+            partial(peer, "crfsuite", "train", english(), out, epochs),
+        )
         yield compared(f"`train`, CoNLL English, {epochs} epochs", ours, "python-crfsuite", theirs)
 
 
@@ -93,11 +100,13 @@ def projection_inputs() -> tuple[Path, Path, Path]:
 
 def project_rows() -> Iterator[Row]:
     target, tags, links = projection_inputs()
-    peer("split_lines", target, tags, links)
-    theirs = peer("split_lines", target, tags, links)
-    for method in ("strict-match", "spans"):
-        options = ["-s", tags, "-a", links, "-o", scratch("speed/out"), "--method", method]
-        ours = warm("project", target, *options)
+    methods = "strict-match", "spans"
+    command = "project", target, "-s", tags, "-a", links, "-o", scratch("speed/out"), "--method"
+    theirs, *costs = in_turns(
+        partial(peer, "split_lines", target, tags, links),
+        *(partial(projector, *command, method) for method in methods),
+    )
+    for method, ours in zip(methods, costs, strict=True):
         yield compared(f"`project --method {method}`, 20 million tokens", ours, "splitting", theirs)
 
 

@@ -13,7 +13,7 @@ def main(text: str, tags: str, links: str) -> None:
                 line.split()
     with open(links, encoding="utf-8") as file:
         for line in file:
-            [tuple(map(int, link.split("-"))) for link in line.split()]
+            list(map(int, line.replace("-", " ").split()))
 
 
 if __name__ == "__main__":

@@ -9,8 +9,9 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from corpora.kernels import Array
-from corpora.splitting.shapes import clitic_key, shape_of
-from corpora.vocabulary import intern_words
+from corpora.splitting.shapes import clitic_key, shapes_of
+from corpora.string_index import Pieces
+from corpora.vocabulary import Vocabulary, intern
 
 
 class Splitting(msgspec.Struct, frozen=True, kw_only=True):
@@ -41,8 +42,8 @@ class Splitting(msgspec.Struct, frozen=True, kw_only=True):
         seen = _Evidence(corpus)
         apart = 5 * seen.count(".*([Aao]'|'[Aao]).*") + 4 < seen.between_words("'")
         enclitics = () if apart else seen.enclitics()
-        clitic = np.array([clitic_key(word) in enclitics for word in seen.words], bool)
-        leading = seen.counts[seen.shaped("'[Aao].+") & ~clitic].sum()
+        leaning = seen.by_key(seen.shaped("'[Aao].+"), seen.counts, clitic_key)
+        leading = sum(count for word, count in leaning.items() if word not in enclitics)
         return cls(
             split_hyphens=10 * seen.count(".*[Aao]-[Aao].*") + 4 < seen.between_words("-"),
             split_apostrophes=apart,
@@ -62,7 +63,8 @@ class _Evidence:
     def __init__(self, corpus: Corpus) -> None:
         self.tokens = corpus.tokens
         self.words = corpus.vocabulary.keys
-        self.shapes, self.shape_ids = intern_words(shape_of(w).replace("m", "") for w in self.words)
+        shapes = Vocabulary.unpack(shapes_of(self.words).replace("m", "").encode())
+        self.shapes, self.shape_ids = intern(*Pieces.whole(shapes))
         self.counts = corpus.word_counts()
         opens = np.zeros(len(self.tokens) + 1, bool)
         opens[corpus.offsets] = True
@@ -75,7 +77,7 @@ class _Evidence:
     def _where(self, positions: Array) -> Array:
         return np.bincount(self.tokens[positions], minlength=len(self.words))
 
-    def _by_key(self, chosen: Array, counts: Array, key: Callable[[str], str]) -> Counter[str]:
+    def by_key(self, chosen: Array, counts: Array, key: Callable[[str], str]) -> Counter[str]:
         totals: Counter[str] = Counter()
         for number in np.flatnonzero(chosen & (counts > 0)).tolist():
             totals[key(self.words[number])] += int(counts[number])
@@ -98,11 +100,11 @@ class _Evidence:
     ) -> tuple[str, ...]:
         """Pieces that stand alone more often than inside a word, and have a word to lean on."""
         candidates = self.shaped(pattern)
-        alone = self._by_key(candidates, self.counts, clitic_key)
-        hostless = self._by_key(candidates, self._where(stranded), clitic_key)
+        alone = self.by_key(candidates, self.counts, clitic_key)
+        hostless = self.by_key(candidates, self._where(stranded), clitic_key)
         if hostless.total() > 0.05 * alone.total():
             return ()  # quotation marks, or letters of the alphabet
-        hosts = self._by_key(self.shaped(".+'.+"), self.counts, clitic_key)
+        hosts = self.by_key(self.shaped(".+'.+"), self.counts, clitic_key)
         return tuple(
             piece
             for piece, count in sorted(alone.items())
@@ -121,9 +123,11 @@ class _Evidence:
 
     def abbreviations(self) -> tuple[str, ...]:
         dotted = self.shaped(r"([Aao]{2,12}|[ao])\.")
-        kept = self._by_key(dotted, self._where(~self.last), str)
-        bare = self._by_key(self.counts > 0, self.counts, str)
-        split = self._by_key(self.counts > 0, self.before_stop, str)
+        kept = self.by_key(dotted, self._where(~self.last), str)
+        stems = {word[:-1] for word in kept}
+        is_stem = np.fromiter(map(stems.__contains__, self.words), bool, len(self.words))
+        bare = self.by_key(is_stem, self.counts, str)
+        split = self.by_key(is_stem, self.before_stop, str)
         # One slip of a tokeniser must not turn a common word into an abbreviation.
         return tuple(
             word

@@ -5,6 +5,7 @@
 """
 
 import unicodedata
+from collections.abc import Sequence
 
 from corpora.vocabulary import word_key
 
@@ -49,6 +50,11 @@ _SHAPES = _Shapes(
 def shape_of(word: str) -> str:
     """The shape of a word, which has the word's length."""
     return word.translate(_SHAPES)
+
+
+def shapes_of(words: Sequence[str]) -> str:
+    """The shapes of many words, each followed by a NUL; much quicker than one by one."""
+    return "\0".join([*words, ""]).translate(_Shapes({**_SHAPES, 0: "\0"}))
 
 
 def clitic_key(word: str) -> str:

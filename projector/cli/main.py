@@ -14,13 +14,15 @@ if TYPE_CHECKING:
     import typer
 
 
-def load_app() -> "typer.Typer":
-    """The command group with all of its commands."""
+def load_app(first_argument: str = "") -> "typer.Typer":
+    """The command group: with one command if the argument names it, and else with all."""
     from projector.cli import commands
     from projector.cli.app import app
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}")
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    named = [name for name in names if name.replace("_", "-") == first_argument]
+    for name in named or names:
+        importlib.import_module(f"{commands.__name__}.{name}")
     return app
 
 
@@ -33,7 +35,7 @@ def run(arguments: Sequence[str] | None = None) -> None:
     """Run one command line. Bad input exits with status 2."""
     try:
         given = list(sys.argv[1:] if arguments is None else arguments)
-        load_app()(given, prog_name="projector", obj=given)
+        load_app(*given[:1])(given, prog_name="projector", obj=given)
     except MemoryError:
         _fail("there is not enough memory. Use fewer --jobs, or a part of the corpus.", 1)
     except ValueError as error:
