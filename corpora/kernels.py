@@ -73,6 +73,15 @@ def _trailing_zeros(typing: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), generate
 
 
+def _count_ones(typing: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return numba.int64(numba.int64), generate
+
+
+count_ones = intrinsic(_count_ones)
+"""`count_ones(word)`: the number of set bits."""
 load_word = intrinsic(_load_word)
 """`load_word(data, position)`: eight bytes as one little-endian integer."""
 store_word = intrinsic(_store_word)

@@ -135,7 +135,9 @@ class StringIndex:
         numbers = self.find(pieces)
         missing = np.flatnonzero((numbers == 0) & (pieces.starts <= pieces.ends))
         if len(missing):
-            new, which = intern(pieces.data, pieces.starts[missing], pieces.ends[missing])
+            new, which = intern(
+                pieces.data, pieces.starts[missing], pieces.ends[missing], repeats=1
+            )
             numbers[missing] = which + (self._count + 1)
             self._append(new)
         return numbers

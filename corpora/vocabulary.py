@@ -187,12 +187,15 @@ def offsets_of(lengths: Array | Sequence[int]) -> Array:
     return offsets
 
 
-def intern(data: Array, starts: Array, ends: Array) -> tuple[Vocabulary, Array]:
-    """Number the pieces `data[start:end]` in order of first appearance."""
+def intern(data: Array, starts: Array, ends: Array, repeats: int = 16) -> tuple[Vocabulary, Array]:
+    """Number the pieces `data[start:end]` in order of first appearance.
+
+    `repeats` guesses how often each comes. A wrong guess only costs time.
+    """
     starts, ends = np.ascontiguousarray(starts, np.int32), np.ascontiguousarray(ends, np.int32)
     ids = np.empty(len(starts), np.int32)
     firsts = np.empty(len(starts), np.int32)
-    slots = 1 << max(6, (len(starts) // 8).bit_length())
+    slots = 1 << max(6, (2 * len(starts) // repeats).bit_length())
     while (types := _assign_ids(data, starts, ends, _table(slots), ids, firsts)) < 0:
         slots *= 4
     return Vocabulary.gather(data, starts[firsts[:types]], ends[firsts[:types]]), ids
@@ -209,6 +212,18 @@ def intern_words(words: Iterable[str]) -> tuple[Vocabulary, Array]:
     return Vocabulary.of(list(index)), ids
 
 
+def group_numbers(values: Array) -> Array:
+    """Number the different values from 0, by first appearance; quicker than `np.unique`."""
+    bounds = np.arange(len(values) + 1, dtype=np.int32) * np.int32(values.itemsize)
+    return intern(padded(values.tobytes()), bounds[:-1], bounds[1:], repeats=1)[1]
+
+
+def distinct(keys: Array) -> Array:
+    """The different keys, sorted; much faster than `np.unique`."""
+    keys = np.sort(keys)
+    return keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]
+
+
 def merge(vocabularies: Sequence[Vocabulary]) -> tuple[Vocabulary, list[Array]]:
     """The union of vocabularies, and for each of them the new id of every old one."""
     bases = offsets_of([len(vocabulary.data) for vocabulary in vocabularies])
@@ -217,6 +232,7 @@ def merge(vocabularies: Sequence[Vocabulary]) -> tuple[Vocabulary, list[Array]]:
         np.concatenate([vocabulary.data for vocabulary in vocabularies]),
         np.concatenate([offsets[:-1] for offsets in shifted]),
         np.concatenate([offsets[1:] - 1 for offsets in shifted]),
+        repeats=1,
     )
     return union, np.split(ids, np.cumsum([len(v) for v in vocabularies])[:-1])
 

@@ -58,8 +58,11 @@ def _find_edges(target: Side, base: int, length: int, clues: Array, edges: Array
     """List the tokens at which a span may start or end: those with a pull, and free neighbours."""
     floor = _LEAST_PULL
     while True:
-        count = 0
+        count, first, last = 0, length, -1
         for token in range(length):
+            if pull(clues, token) > floor:
+                first, last = min(first, token), token
+        for token in range(max(0, first - 3), min(length, last + 4)):
             word = target.tokens[base + token]
             wanted = pull(clues, token) > floor
             free = unclaimed(clues, token) > 0.4 or target.traits[word, CAPITAL] > 0

@@ -7,11 +7,12 @@ import numpy as np
 from corpora.corpus import Corpus
 from corpora.kernels import Array, bare_kernel
 from corpora.spans import Spans
+from corpora.vocabulary import group_numbers
 from projector.sources import Source
 from projector.spans.candidates import Candidates, list_candidates
 from projector.spans.evidence import gather_evidence
 from projector.spans.features import FEATURES
-from projector.spans.phrases import combined, phrase_codes
+from projector.spans.phrases import combined, group_sizes, phrase_codes
 from projector.spans.retyping import target_types
 from projector.spans.words import Words, describe_words
 
@@ -73,10 +74,9 @@ def probabilities(entity: Array, scores: Array) -> Array:
 
 def habits(names: Array, renderings: Array, entity: Array, probability: Array) -> Array:
     """How often a name's other mentions are rendered as each candidate would render it."""
-    _, name, mentions = np.unique(names, return_inverse=True, return_counts=True)
-    _, pair = np.unique(combined(names[entity] * np.uint64(31), renderings), return_inverse=True)
+    pair = group_numbers(combined(names[entity] * np.uint64(31), renderings))
     elsewhere = np.bincount(pair, probability)[pair] - probability
-    return np.asarray(np.sqrt(np.clip(elsewhere / mentions[name[entity]], 0, 1)))
+    return np.asarray(np.sqrt(np.clip(elsewhere / group_sizes(names)[entity], 0, 1)))
 
 
 @bare_kernel

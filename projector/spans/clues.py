@@ -1,7 +1,10 @@
 """Kernels that say how strongly each target token belongs to one source entity."""
 
-from corpora.kernels import Array, inner_kernel
+import numpy as np
+
+from corpora.kernels import Array, count_ones, inner_kernel
 from projector.spans.evidence import FUNCTION, Evidence, Side
+from projector.spans.words import SOUND_LETTERS
 
 # The columns of `clues`, which has a row for each token of the target sentence.
 OWN, OWED, OWED_TO_NAME, OWED_TO_FUNCTION, SIMILAR, TRANSLATES, CLUE_COUNT = range(7)
@@ -20,12 +23,7 @@ def common_letters(masks: Array, length: int, sounds: Array, word: int, other_le
     for at in range(other_length):
         matches = row & masks[sounds[word, at]]
         row = (row + matches) | (row - matches)
-    unmatched = ~row & ((1 << length) - 1)
-    count = 0
-    while unmatched:
-        unmatched &= unmatched - 1
-        count += 1
-    return count
+    return count_ones(~row & ((1 << length) - 1))
 
 
 @inner_kernel
@@ -39,6 +37,17 @@ def _similarity(common: int, length: int, other_length: int) -> float:
     if common >= 4 and other_length > length:
         share = max(share, 0.6 * common / length + 0.4 * share - 0.05)
     return max(0.0, (share - 0.55) / 0.45)
+
+
+def _fewest_in_common(length: int, other_length: int) -> int:
+    """How many letters two words must share to be similar at all."""
+    possible = range(1, min(length, other_length) + 1) if 2 * other_length > length else ()
+    plain = _similarity.py_func  # type: ignore[attr-defined]
+    return next((n for n in possible if plain(n, length, other_length)), SOUND_LETTERS + 1)
+
+
+_LENGTHS = range(SOUND_LETTERS + 1)
+_FEWEST_IN_COMMON = np.array([[_fewest_in_common(a, b) for b in _LENGTHS] for a in _LENGTHS])
 
 
 @inner_kernel
@@ -91,11 +100,19 @@ def word_clues(
         for token in range(target.offsets[sentence + 1] - base):
             other = target.tokens[base + token]
             other_length = target.sound_length[other]
+            # Letters that the other word lacks rule out most pairs before they are compared.
+            letters, other_letters = source.letter_set[word], target.letter_set[other]
+            at_most = min(
+                length - count_ones(letters & ~other_letters),
+                other_length - count_ones(other_letters & ~letters),
+            )
             similar = 0.0
-            if length > 0 and 2 * other_length > length:
+            if at_most >= _FEWEST_IN_COMMON[length, other_length]:
                 common = common_letters(masks, length, target.sound, other, other_length)
                 similar = content * _similarity(common, length, other_length)
             translates = strengths[target.stem[other]]
+            if similar == 0 and translates == 0:
+                continue
             clues[token, SIMILAR] = max(clues[token, SIMILAR], similar)
             clues[token, TRANSLATES] = max(clues[token, TRANSLATES], translates)
             column = MAX_WORDS + (position - start) % MAX_WORDS

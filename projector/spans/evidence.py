@@ -23,6 +23,7 @@ class Side(NamedTuple):
     stem: Array
     sound: Array
     sound_length: Array
+    letter_set: Array
     traits: Array
 
 
@@ -77,7 +78,8 @@ def _side(corpus: Corpus, words: Words) -> Side:
     traits[:, LOWERCASE] = words.lowercase
     traits[:, ENDS_CLAUSE] = words.ends_clause
     traits[:, BRACKET] = words.bracket
-    return Side(corpus.tokens, corpus.offsets, words.stem, words.sound, words.sound_length, traits)
+    sounds = words.sound, words.sound_length, words.letter_set
+    return Side(corpus.tokens, corpus.offsets, words.stem, *sounds, traits)
 
 
 def _learn_traits(side: Side, words: Words, named: Array) -> Array:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from corpora.kernels import Array
+from corpora.vocabulary import group_numbers
 
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 
@@ -26,5 +27,5 @@ def phrase_codes(tokens: Array, start: Array, end: Array, forms: Array | None = 
 
 def group_sizes(codes: Array) -> Array:
     """For each item, how many items have its code."""
-    _, group, sizes = np.unique(codes, return_inverse=True, return_counts=True)
-    return np.asarray(sizes[group])
+    group = group_numbers(codes)
+    return np.asarray(np.bincount(group)[group])

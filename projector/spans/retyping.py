@@ -4,6 +4,7 @@ import numpy as np
 
 from corpora.kernels import Array
 from corpora.spans import Spans
+from corpora.vocabulary import group_numbers
 from projector.spans.evidence import Side
 from projector.spans.phrases import combined, group_sizes, phrase_codes
 
@@ -20,7 +21,7 @@ def _base_types(own: Spans, source: Side, spelling: Array, steady: Array) -> Arr
     owners = np.flatnonzero(steady & (together >= np.maximum(2, 0.35 * group_sizes(kin))))
     length = (own.end - own.start) * 100 + source.sound_length[head]
     owners = owners[np.lexsort([-together[owners], length[owners]])]
-    _, family = np.unique(kin, return_inverse=True)
+    family = group_numbers(kin)
     owned, first = np.unique(family[owners], return_index=True)
     owner_of = np.full(len(own), -1)
     owner_of[owned] = owners[first]
@@ -36,7 +37,7 @@ def target_types(own: Spans, source: Side, spelling: Array) -> Array:
     label = _base_types(own, source, spelling, steady)
     alike = group_sizes(combined(spelling, label))
     dominant = alike >= np.maximum(3, 0.75 * group_sizes(spelling))
-    _, phrase = np.unique(spelling, return_inverse=True)
+    phrase = group_numbers(spelling)
     usual = np.full(len(label), -1, label.dtype)
     usual[phrase[dominant]] = label[dominant]
     return np.where(steady & (usual[phrase] >= 0), usual[phrase], label)

@@ -7,7 +7,7 @@ import numpy as np
 
 from corpora.kernels import Array
 from corpora.spans import Spans, ranges
-from corpora.vocabulary import offsets_of
+from corpora.vocabulary import distinct, offsets_of
 from projector.backoff import Backoff, backoff_table
 from projector.results import AGREEMENT, BACKOFF, TIE, Projection, Vote
 from projector.sources import Parallel
@@ -37,13 +37,14 @@ def _boundaries(proposals: Sequence[Proposal], weights: Array) -> tuple[Array, A
     def keys(start: Array, end: Array) -> Array:
         return start << 32 | end
 
-    proposed = np.unique(np.concatenate([keys(p.spans.start, p.spans.end) for p in proposals]))
+    proposed = distinct(np.concatenate([keys(p.spans.start, p.spans.end) for p in proposals]))
     votes = np.zeros(len(proposed))
     for proposal, weight in zip(proposals, weights, strict=True):
         options = keys(proposal.option_start, proposal.option_end)
-        known = np.isin(options, proposed)
-        at = np.searchsorted(proposed, options[known])
-        votes += weight * np.bincount(at, proposal.option_probability[known], len(votes)).clip(0, 1)
+        at = np.searchsorted(proposed, options)
+        known = np.append(proposed, -1)[at] == options
+        shares = np.bincount(at[known], proposal.option_probability[known], len(votes))
+        votes += weight * shares.clip(0, 1)
     return proposed >> 32, proposed & 0xFFFFFFFF, votes
 
 

@@ -10,12 +10,12 @@ from corpora.corpus import Corpus
 from corpora.errors import InputError
 from corpora.kernels import Array
 from corpora.string_index import Pieces, StringIndex
-from corpora.vocabulary import offsets_of
+from corpora.vocabulary import distinct, offsets_of
 from tagger.gazetteers import Gazetteer
 from tagger.lexicons import Lexicon
 from tagger.perceptron.attributes import Attributes, Found, Group
 from tagger.perceptron.gazetteer_features import Matcher
-from tagger.perceptron.grams import KeyTable, distinct, gram_keys, part_bits
+from tagger.perceptron.grams import KeyTable, gram_keys, part_bits
 from tagger.perceptron.mentions import mention_groups
 from tagger.perceptron.scoring import Encoded
 from tagger.settings import Settings

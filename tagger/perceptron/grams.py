@@ -62,9 +62,3 @@ class KeyTable:
     def find(self, keys: Array, numbers: Array) -> None:
         """Fill in each key's number, or 0."""
         _probe(keys, self._table, False, numbers)
-
-
-def distinct(keys: Array) -> Array:
-    """The different keys, sorted; much faster than `np.unique`."""
-    keys = np.sort(keys)
-    return keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]

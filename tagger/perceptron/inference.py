@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.kernels import Array
+from corpora.vocabulary import distinct
 from tagger.perceptron.decoding import best_path
-from tagger.perceptron.grams import distinct
 from tagger.perceptron.lanes import aligned_rows
 from tagger.perceptron.scoring import Encoded, add_words, gather, sum_features, window_span
 from tagger.perceptron.states import States

@@ -12,7 +12,16 @@ from corpora.formats.rows import group_rows, split_rows
 from corpora.formats.text import blanks_of, parse_text, render_text
 from corpora.inputs import Block
 from corpora.string_index import Pieces, Slicer, StringIndex
-from corpora.vocabulary import Vocabulary, count_ids, intern, look_up, merge, padded
+from corpora.vocabulary import (
+    Vocabulary,
+    count_ids,
+    distinct,
+    group_numbers,
+    intern,
+    look_up,
+    merge,
+    padded,
+)
 
 pytestmark = pytest.mark.kernels
 
@@ -51,6 +60,13 @@ def test_interning(words, more):
 def test_merging(lists):
     union, new_ids = merge([Vocabulary.of(words) for words in lists])
     assert [[union[number] for number in ids] for ids in new_ids] == lists
+
+
+@given(st.lists(st.integers(0, 5)), st.sampled_from([np.uint32, np.uint64]))
+def test_grouping_numbers(numbers, kind):
+    values, firsts = np.array(numbers, kind) << kind(20), list(dict.fromkeys(numbers))
+    assert group_numbers(values).tolist() == [firsts.index(number) for number in numbers]
+    assert distinct(values).tolist() == sorted(set(values.tolist()))
 
 
 @given(st.lists(st.integers(0, 9)))

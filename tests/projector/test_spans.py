@@ -146,6 +146,33 @@ def test_common_letters(first, second):
 
 
 @pytest.mark.kernels
+def test_no_similar_word_is_ruled_out_early():
+    random = np.random.default_rng(0)
+    texts = ["".join(random.choice(list("abdeopr1"), random.integers(1, 12))) for _ in range(150)]
+    corpus = Corpus.from_tokens([texts], [["B-X"] * len(texts)])
+    words, source = describe_words(corpus), Source("s", corpus, Links.from_pairs([[]]))
+    left, right, links, _ = evidence.gather_evidence(source, words, corpus, words)
+    left.traits[:] = 0
+    for at, text in enumerate(texts):
+        found, reach = np.zeros((2, len(texts), 2 * clues.MAX_WORDS), np.float32)
+        scratch = np.zeros(256, np.int64), np.zeros(len(texts), np.float32)
+        clues.word_clues(left, right, links, 0, at, at + 1, *scratch, found, reach)
+        expected = [
+            clues._similarity(LCSseq.similarity(text, other), len(text), len(other))
+            * (2 * len(other) > len(text))
+            for other in texts
+        ]
+        assert found[:, clues.SIMILAR] == pytest.approx(expected)
+
+
+def test_words_are_described_alike_when_the_memory_of_them_is_full(gold, monkeypatch):
+    before = describe_words(gold["de"])
+    monkeypatch.setattr("projector.spans.words._REMEMBERED_WORDS", 5)
+    describe_words(gold["en"])
+    assert all(map(np.array_equal, before, describe_words(gold["de"])))
+
+
+@pytest.mark.kernels
 @given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 8), st.integers(1, 3))))
 def test_best_first(options):
     owner, start, length = np.array(options, np.int64).reshape(-1, 3).T.copy()

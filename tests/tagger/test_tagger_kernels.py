@@ -8,12 +8,13 @@ import pytest
 
 from corpora import Corpus
 from corpora.spans import Spans
+from corpora.vocabulary import distinct
 from tagger import Gazetteer, Settings
 from tagger.matching import NameFinder
 from tagger.perceptron.decoding import best_path, state_probabilities
 from tagger.perceptron.dropout import Dropout, draw_features
 from tagger.perceptron.features import Features
-from tagger.perceptron.grams import KeyTable, distinct, gram_keys
+from tagger.perceptron.grams import KeyTable, gram_keys
 from tagger.perceptron.inference import Scorer
 from tagger.perceptron.lanes import aligned_rows
 from tagger.perceptron.learning import Learner, Truth
