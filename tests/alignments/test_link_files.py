@@ -60,7 +60,7 @@ LINKS = [[(0, 2), (1, 1)], [], [(0, 0), (1, 1), (2, 2), (4, 3)]]
         "a b\tc\t0-2 1-1\n\tc\t\na\tc\t0-0 1-1 2-2 4-3\n",
         "0003 5 4 P 0.6\n0001 1 3\n0001 2 2 S\n0001 0 1\n0003 1 1 0.5\n0003 2 2\n0003 3 3\n",
         "0-2 1-1\n\n0-0 1-1 2-2 4-3\n".encode("utf-16"),
-        gzip.compress(b"0-2 1-1\n\n0-0 1-1 2-2 4-3\n"),
+        gzip.compress(b"0-2 1-1\n\n0-0 1-1 2-2 4-3\n", mtime=0),
     ],
 )
 def test_every_spelling_gives_the_same_links(write, content):

@@ -17,7 +17,7 @@ BROWN = {"Köln": "0010", "Oslo": "0010", "#": "011", ",": "011", "10": "1"}
         PATHS,
         PATHS.encode("utf-16"),
         PATHS.encode("latin-1"),
-        gzip.compress(PATHS.encode()),
+        gzip.compress(PATHS.encode(), mtime=0),
         PATHS.replace("ö", "o\u0308"),
         PATHS.replace("\n", " \r\n\r\n"),
         PATHS.replace("\t", "   "),
