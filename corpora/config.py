@@ -1,8 +1,10 @@
 """TOML files as typed settings, with errors that name the line and the nearest right key."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import msgspec
@@ -132,6 +134,16 @@ def read_toml(path: FilePath) -> tuple[dict[str, Any], str]:
             path,
             int(place[1]) if place else None,
         ) from error
+
+
+def located(name: str, file: FilePath) -> str:
+    """The path that a TOML file means by `name`: counted from its folder, and with `~` expanded."""
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        # The locale cannot spell it, so the name on the disk is most likely UTF-8.
+        name = os.fsdecode(name.encode())
+    return str(Path(file).parent / os.path.expanduser(name))
 
 
 def read_config(path: FilePath, kind: type[Settings]) -> Settings:

@@ -31,11 +31,17 @@ class InputError(ValueError):
         return InputError, (self.cause, self.remedy, self.path, self.line)
 
 
+def as_text(word: str) -> str:
+    """An argument or file name as text. What the locale could not decode is read as UTF-8."""
+    escaped = any("\udc80" <= character <= "\udcff" for character in word)
+    return word.encode(errors="surrogateescape").decode(errors="replace") if escaped else word
+
+
 def display_name(path: FilePath | None) -> str:
     """What messages call a file."""
     if path is None:
         return "the corpus"
-    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+    return "standard input" if os.fspath(path) == "-" else as_text(os.fspath(path))
 
 
 def quoted(text: str, limit: int = 60) -> str:

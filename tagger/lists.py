@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from corpora.errors import FilePath
+from corpora.errors import FilePath, as_text
 from corpora.outputs import COMPRESSED_ENDINGS
 
 _SAMPLE_LINES = 200
@@ -17,7 +17,7 @@ def list_name(path: FilePath) -> str:
     for endings in (COMPRESSED_ENDINGS, (".txt", ".tsv", ".csv", ".lst")):
         if name.suffix.lower() in endings:
             name = name.with_suffix("")
-    return name.name
+    return as_text(name.name)
 
 
 def is_comment(line: str) -> bool:

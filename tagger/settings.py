@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta
 
-from corpora.config import convert, read_toml
+from corpora.config import convert, located, read_toml
 from corpora.errors import FilePath, InputError
 
 PRESETS: dict[str, dict[str, Any]] = {
@@ -234,10 +234,10 @@ def distinct_files(*paths: FilePath) -> list[str]:
 def read_training_file(path: FilePath) -> dict[str, Any]:
     """A checked `TrainingFile` as a table: only the settings that it gives, and usable paths."""
     table, text = read_toml(path)
-    file, folder = convert(table, TrainingFile, path, text), os.path.dirname(path)
+    file = convert(table, TrainingFile, path, text)
     return {
-        "clusters": [os.path.join(folder, name) for name in file.clusters],
-        "gazetteers": [os.path.join(folder, name) for name in file.gazetteers],
+        "clusters": [located(name, path) for name in file.clusters],
+        "gazetteers": [located(name, path) for name in file.gazetteers],
         "tagger": table.get("tagger", {}),
     }
 

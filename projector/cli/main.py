@@ -39,11 +39,11 @@ def run(arguments: Sequence[str] | None = None) -> None:
     except MemoryError:
         _fail("there is not enough memory. Use fewer --jobs, or a part of the corpus.", 1)
     except ValueError as error:
-        from corpora.errors import InputError
+        from corpora.errors import InputError, as_text
 
         if not isinstance(error, InputError):
             raise
-        _fail(error, 2)
+        _fail(as_text(str(error)), 2)
 
 
 def _keep_freed_memory() -> None:

@@ -1,6 +1,5 @@
 """Options that several commands share, so that they are spelt and explained once."""
 
-import os
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Annotated, Any
@@ -44,14 +43,10 @@ LabelMap = Annotated[
 ]
 
 
-def as_text(word: str) -> str:
-    """An argument that is text and no path. What the locale could not decode is read as UTF-8."""
-    escaped = any("\udc80" <= character <= "\udcff" for character in word)
-    return os.fsencode(word).decode(errors="replace") if escaped else word
-
-
 def split_names(text: str | None) -> list[str] | None:
     """The names in a comma-separated option."""
+    from corpora.errors import as_text
+
     if text is None:
         return None
     return [name.strip() for name in as_text(text).split(",") if name.strip()]

@@ -11,6 +11,7 @@ from typing import Any
 
 from numba.core import event
 
+from corpora.errors import as_text
 from corpora.progress import Advance, set_display
 
 _PACKAGES = ("corpora", "tagger", "alignments", "projector")
@@ -22,7 +23,7 @@ log = logging.getLogger(__name__)
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "Warning: " if record.levelno >= logging.WARNING else ""
-        print(f"{prefix}{record.getMessage()}", file=sys.stderr, flush=True)
+        print(f"{prefix}{as_text(record.getMessage())}", file=sys.stderr, flush=True)
 
 
 class _CompilingNote(event.Listener):

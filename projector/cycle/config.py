@@ -1,14 +1,13 @@
 """The file that describes a run."""
 
 import os
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
 from msgspec.structs import replace
 
-from corpora.config import convert, line_of, read_toml
+from corpora.config import convert, line_of, located, read_toml
 from corpora.errors import FilePath, InputError, suggest
 from tagger import Settings
 
@@ -103,16 +102,13 @@ def paths_in(language: Language, *keys: str) -> list[str]:
 
 class _Reader:
     def __init__(self, path: FilePath, text: str) -> None:
-        self.path, self.text, self.folder = path, text, Path(path).parent
+        self.path, self.text = path, text
 
     def error(self, keys: tuple[str, ...], cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, self.path, line_of(self.text, keys))
 
-    def located(self, name: str) -> str:
-        return str(self.folder / os.path.expanduser(name))
-
     def existing(self, name: str, keys: tuple[str, ...]) -> str:
-        path = self.located(name)
+        path = located(name, self.path)
         # Link files may be named by the stem of their parts; their reader says what is missing.
         if not os.path.isfile(path) and not (keys[-1].endswith("links") and link_parts(path)):
             remedy = "Name a file; paths count from the folder of this configuration"
@@ -178,4 +174,4 @@ def read_config(path: FilePath) -> Config:
             remedy = "Give the tokenised texts that were aligned, or leave the links out"
             raise reader.error(("languages", name, "links"), cause, remedy)
     training = config.training and reader.existing(config.training, ("training",))
-    return replace(config, languages=languages, out=reader.located(config.out), training=training)
+    return replace(config, languages=languages, out=located(config.out, path), training=training)

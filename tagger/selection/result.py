@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from corpora.errors import FilePath, InputError
+from corpora.config import located
+from corpora.errors import FilePath, InputError, as_text
 from corpora.outputs import open_output
 from tagger.gazetteers import Gazetteer
 from tagger.lexicons import Lexicon
@@ -22,7 +23,8 @@ class Step(NamedTuple):
     gain: float
 
 
-def _listed(resource: Lexicon | Gazetteer | FilePath, file: FilePath) -> str:
+def listed_name(resource: Lexicon | Gazetteer | FilePath, file: FilePath) -> str:
+    """How the training file `file` names a resource."""
     if isinstance(resource, Lexicon | Gazetteer):
         raise InputError(
             f"a training file cannot name {resource.name}, which was not given as a file",
@@ -31,7 +33,10 @@ def _listed(resource: Lexicon | Gazetteer | FilePath, file: FilePath) -> str:
     path = os.path.join(os.path.realpath(os.path.dirname(resource)), os.path.basename(resource))
     with suppress(ValueError):  # Windows has no way from one drive to another
         path = os.path.relpath(path, os.path.realpath(os.path.dirname(file)))
-    return Path(path).as_posix()
+    name = as_text(Path(path).as_posix())
+    if Path(located(name, "")) != Path(path):
+        raise InputError("a training file cannot spell this name", "Rename the file", resource)
+    return name
 
 
 @dataclass(frozen=True)
@@ -51,8 +56,8 @@ class Selection:
     def write(self, path: FilePath) -> None:
         """Write the file that `projector train --config` reads, and `run` as `training`."""
         resources = {
-            "clusters": [_listed(lexicon, path) for lexicon in self.clusters],
-            "gazetteers": [_listed(gazetteer, path) for gazetteer in self.gazetteers],
+            "clusters": [listed_name(lexicon, path) for lexicon in self.clusters],
+            "gazetteers": [listed_name(gazetteer, path) for gazetteer in self.gazetteers],
         }
         lines = ["# Chosen by 'projector select'. Paths count from this file's folder."]
         lines += [f"#   F1 {step.f1:.2f}: {' '.join(step.change.split())}" for step in self.steps]

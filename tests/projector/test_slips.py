@@ -1,6 +1,10 @@
 """Slips that users make, each of which must be refused, warned of or read rightly."""
 
+import os
 import random
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -189,6 +193,39 @@ def test_words_that_the_locale_could_not_decode_are_utf8(cli, write):
         "LOC"
         in cli("backoff", "show", "db", "Köln".encode().decode("ascii", "surrogateescape")).out
     )
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow only Unicode names")
+def test_file_names_that_are_not_utf8(cli, write):
+    tags, lexicon = (os.fsdecode(name.encode("latin-1")) for name in ("español", "ñ.paths"))
+    write(tags, TAGS)
+    write(lexicon, "0\tAnna\t1\n1\tlives\t1\n")
+    for command in (
+        f"project text -s {tags} -a links -o out --details details",
+        f"report text -s {tags} -a links -o out",
+        f"backoff build {tags} -o db",
+        f"gazetteer {tags} -o {tags}.names",
+        f"train {tags} --clusters {lexicon} --gazetteer {tags}.names -o {tags}.model",
+        f"inspect {tags}.model",
+        f"inspect {tags}.model --json",
+        f"check text -s {tags} -a links",
+    ):
+        assert cli(*command.split(), "--quiet").status == 0, ascii(command)
+    assert "espa\ufffdol" in Path("details").read_text("utf-8")
+    assert "Rename the file" in cli("select", tags, "--clusters", lexicon, "-o", "toml").err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always take UTF-8 names")
+def test_a_training_file_names_what_the_locale_cannot_spell(write, demo_data):
+    lexicon = write(os.fsdecode("é中.paths".encode()), "0\tAnna\t1\n1\tlives\t1\n")
+    locale = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    corpus = demo_data / "en.train.conll"
+    for command in (
+        ["select", corpus, "--clusters", lexicon, "--minutes", "0", "-o", "toml"],
+        ["train", corpus, "--config", "toml", "--epochs", "1", "-o", "model"],
+    ):
+        subprocess.run([sys.executable, "-m", "projector", *command], env=locale, check=True)
+    assert 'clusters = ["é中.paths"]' in Path("toml").read_text("utf-8")
 
 
 def test_a_lexicon_that_is_named_twice_is_used_once(cli, write, tmp_path):

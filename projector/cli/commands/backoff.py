@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from projector.cli.app import GROUP_SETTINGS, app, command
-from projector.cli.options import Json, LabelMap, argument, as_text, label_map, option
+from projector.cli.options import Json, LabelMap, argument, label_map, option
 from projector.cli.tables import print_json, print_table
 
 if TYPE_CHECKING:
@@ -60,6 +60,7 @@ def show_command(
     as_json: Json = False,
 ) -> None:
     """List a token's labels, the most frequent first."""
+    from corpora.errors import as_text
     from projector.backoff import Backoff
 
     token = as_text(token)

@@ -4,7 +4,7 @@ import logging
 from typing import TYPE_CHECKING, Annotated
 
 from projector.cli.app import command
-from projector.cli.options import LabelMap, argument, as_text, label_map, option, split_names
+from projector.cli.options import LabelMap, argument, label_map, option, split_names
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def _keywords(items: list[str]) -> dict[str, list[str]]:
-    from corpora.errors import InputError
+    from corpora.errors import InputError, as_text
 
     keywords: dict[str, list[str]] = {}
     for item in items:

@@ -5,7 +5,7 @@ import os
 from typing import TYPE_CHECKING, Annotated, Any
 
 from projector.cli.app import command
-from projector.cli.options import Json, Raw, argument, as_text, option
+from projector.cli.options import Json, Raw, argument, option
 from projector.cli.tables import print_json, print_table
 
 if TYPE_CHECKING:
@@ -144,6 +144,7 @@ def inspect_command(
 ) -> None:
     """Show what a model has learnt, why a token gets its tag, or a word's cluster."""
     from corpora import Corpus, InputError
+    from corpora.errors import as_text
     from corpora.splitting import split_text
     from projector.checking.kinds import binary_kind
     from tagger import load

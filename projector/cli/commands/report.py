@@ -9,7 +9,7 @@ import typer
 from projector.cli import source_options as shared
 from projector.cli.app import command
 from projector.cli.link_options import LinkBase, LinkDirection
-from projector.cli.options import Out, Types, argument, as_text, label_map, option, split_names
+from projector.cli.options import Out, Types, argument, label_map, option, split_names
 
 if TYPE_CHECKING:
     from corpora import ReadOptions
@@ -57,6 +57,7 @@ def report_command(
 ) -> None:
     """Explain a projection, or a tagger's errors, in one HTML file."""
     from corpora import InputError
+    from corpora.errors import as_text
     from corpora.inputs import check_one_pipe
     from corpora.outputs import check_output
     from projector.projection import Method

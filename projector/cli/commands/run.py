@@ -13,9 +13,11 @@ if TYPE_CHECKING:
 
 
 def _print_outcome(outcome: "Outcome") -> None:
+    from corpora.errors import display_name
+
     print(f"\n{outcome.summary.headline()}\n")
     print_table(["Without gold", "Percent", "What it is"], outcome.signs())
-    print(f"\nIn {outcome.folder}: tagger.model, projected.conll and report.html")
+    print(f"\nIn {display_name(outcome.folder)}: tagger.model, projected.conll and report.html")
     if (outcome.folder / "uncertain.conll").exists():
         print("The sentences most worth correcting are in uncertain.conll.")
     for warning in outcome.warnings:

@@ -65,6 +65,7 @@ def select_command(
     from corpora import InputError
     from corpora.outputs import check_output
     from tagger import select
+    from tagger.selection.result import listed_name
     from tagger.settings import distinct_files
 
     if out == "-":
@@ -87,6 +88,8 @@ def select_command(
     }
     start = training_choices(config, clusters, gazetteers, **given)
     check_output(out, [*corpora, *start.clusters, *start.gazetteers, dev, config])
+    for resource in (*start.clusters, *start.gazetteers):
+        listed_name(resource, out)  # better refused now than after the search
     parts, held_out = read_training(corpora, dev, reading, mapping)
     chosen = select(
         parts,
