@@ -10,6 +10,7 @@ from corpora.errors import FilePath
 from corpora.outputs import check_output, staged_path
 from corpora.scores import Scores
 from corpora.workers import Jobs, workers_for
+from projector.cycle import lock
 from projector.cycle.config import Config, paths_in, read_config
 from projector.cycle.corrections import least_certain
 from projector.cycle.feature_search import with_selected_features
@@ -141,17 +142,18 @@ def run_config(config: Config, jobs: Jobs = None) -> Outcome:
     inputs = [path for language in config.languages.values() for path in paths_in(language)]
     for name in _OUTPUTS:
         check_output(out / name, inputs)
-    is_new, checked = not out.exists(), False
-    try:
-        with open_stages(out) as stages:
+    existed = out.exists()
+    with open_stages(out) as stages:
+        # Another run may have made the folder, and filled it while we waited.
+        is_new = not existed and lock.is_unused(stages.folder)
+        try:
             run = Setting(config, stages, workers_for(jobs))
             check_inputs(run)
-            checked = True
-            return _cycle(run, out)
-    except InputError:
-        if is_new and not checked:
-            shutil.rmtree(out, ignore_errors=True)
-        raise
+        except InputError:
+            if is_new:
+                lock.remove(stages.folder)
+            raise
+        return _cycle(run, out)
 
 
 def run(config: FilePath, *, jobs: Jobs = None) -> Outcome:

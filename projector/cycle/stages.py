@@ -5,17 +5,17 @@ import logging
 import os
 import re
 import shutil
-import sqlite3
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 
 import msgspec
 
-from corpora.errors import FilePath, InputError
+from corpora.errors import FilePath
 from corpora.inputs import unreadable
+from projector.cycle.lock import locked, unwritable
 
 log = logging.getLogger(__name__)
 
@@ -75,7 +75,7 @@ class Stages:
             (unfinished / ".sizes").write_bytes(_sizes(unfinished))
             unfinished.rename(folder)
         except OSError as error:
-            raise _unwritable(self.folder, error) from error
+            raise unwritable(self.folder, error) from error
         finally:
             shutil.rmtree(unfinished, ignore_errors=True)
         log.info("%s: %.1f s", name, time.monotonic() - started)
@@ -100,37 +100,11 @@ def _is_intact(folder: Path) -> bool:
     return (folder / ".sizes").is_file() and (folder / ".sizes").read_bytes() == _sizes(folder)
 
 
-def _unwritable(folder: Path, error: Exception) -> InputError:
-    cause = f"the run cannot write here ({getattr(error, 'strerror', None) or error})"
-    return InputError(cause, "Make room, or set out to another folder", folder)
-
-
-def _lock(database: sqlite3.Connection, out: Path) -> None:
-    waiting = False
-    while True:
-        try:
-            database.execute("BEGIN EXCLUSIVE")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                raise _unwritable(out, error) from error
-        if not waiting:
-            log.warning("another run is using %s; waiting for it to end", out)
-        waiting = True
-
-
 @contextmanager
 def open_stages(out: Path) -> Iterator[Stages]:
     """The stages in a run's folder, which no other run may use meanwhile."""
     stages = Stages(out / "stages")
-    try:
-        stages.folder.mkdir(parents=True, exist_ok=True)
-        # SQLite's lock works on every system, and a killed process loses it.
-        database = sqlite3.connect(stages.folder / "lock", timeout=0.5, isolation_level=None)
-    except (OSError, sqlite3.Error) as error:
-        raise _unwritable(out, error) from error
-    with closing(database):
-        _lock(database, out)
+    with locked(stages.folder):
         for leftover in out.glob(".*.part"):
             leftover.unlink()
         stages.prune()

@@ -8,7 +8,7 @@ import threading
 import pytest
 
 import projector
-from corpora import read_corpus
+from corpora import InputError, read_corpus
 from projector.cycle import target_tagger
 from projector.cycle.stages import open_stages
 from tagger import load
@@ -119,6 +119,40 @@ def test_a_second_run_waits_for_the_first(config, folder):
         assert [path.name for path in (folder / "build/stages").glob("*-*") if path.is_dir()] == []
     second.join()
     assert (folder / "build/tagger.model").exists()
+
+
+def test_a_refused_run_does_not_take_the_folder_from_a_waiting_one(config, folder, monkeypatch):
+    path, outcomes = config(), []
+    second = threading.Thread(target=lambda: outcomes.append(projector.run(path)))
+
+    def refuse(run):
+        monkeypatch.undo()
+        second.start()
+        second.join(0.7)
+        raise InputError("the texts differ", "Mend them")
+
+    monkeypatch.setattr("projector.cycle.run.check_inputs", refuse)
+    with pytest.raises(InputError, match="the texts differ"):
+        projector.run(path)
+    second.join()
+    assert load(outcomes[0].folder / "tagger.model").labels
+    assert (folder / "build/stages/lock").exists()
+
+
+def test_a_refused_run_keeps_what_another_made_while_it_waited(config, folder, monkeypatch):
+    path = config()
+
+    def after_another_run(out):
+        monkeypatch.undo()
+        projector.run(path)
+        (folder / "de.txt").write_text("Nur ein Satz .\n")
+        return open_stages(out)
+
+    monkeypatch.setattr("projector.cycle.run.open_stages", after_another_run)
+    with pytest.raises(InputError, match="sentences"):
+        projector.run(path)
+    assert (folder / "build/tagger.model").exists()
+    assert list(folder.glob("build/stages/align*"))
 
 
 def test_raw_text_keeps_one_segment_to_a_line(config, folder):
