@@ -3,11 +3,14 @@
 import hashlib
 import logging
 import pickle
+import threading
 import time
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from importlib.metadata import version
 from typing import Any, Self
 
@@ -15,6 +18,8 @@ from corpora.errors import InputError, import_extra
 from corpora.workers import Batch, Result, Shared
 
 _CONNECT_SECONDS = 4
+_POLL_SECONDS = 5
+_ANSWER_SECONDS = 10
 _FIRST_WORKER_SECONDS = 20
 _LOST_WORKERS_SECONDS = 120
 
@@ -22,6 +27,20 @@ _LOST_WORKERS_SECONDS = 120
 def _run(function: Callable[[Any, Any], Any], parcel: "_Parcel", batch: bytes) -> bytes:
     # As bytes, arrays arrive writable and Dask takes no tuple of ours for a task.
     return pickle.dumps(function(parcel.value, pickle.loads(batch)), pickle.HIGHEST_PROTOCOL)
+
+
+def _started(call: Callable[..., Any], *arguments: Any, **options: Any) -> Future[Any]:
+    """Call in a thread that we can walk away from: Dask waits for ever on a frozen process."""
+    answer: Future[Any] = Future()
+
+    def ask() -> None:
+        try:
+            answer.set_result(call(*arguments, **options))
+        except BaseException as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=ask, daemon=True).start()
+    return answer
 
 
 class _Parcel:
@@ -44,11 +63,12 @@ class Cluster:
         self._dask = import_extra("distributed", "cluster")
         self._address = address
         self._parcel: tuple[bytes, Any] | None = None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
-            self._client = self._dask.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
+            self._client = _started(
+                self._dask.Client, address, timeout=_CONNECT_SECONDS, set_as_default=False
+            ).result(_ANSWER_SECONDS)
         except (OSError, ValueError, TypeError, AssertionError) as error:
             raise InputError(
                 f"no Dask scheduler answers at {address}",
@@ -61,25 +81,38 @@ class Cluster:
             raise
 
     def _check_workers(self) -> None:
+        client, own = self._client, version("tag-projector")
         try:
-            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-        except TimeoutError as error:
+            _started(client.wait_for_workers, 1).result(_FIRST_WORKER_SECONDS)
+        except OSError as error:
             raise self._no_workers() from error
-        self.count: int = max(1, sum(self._client.nthreads().values()))
-        own = version("tag-projector")
-        for worker, found in self._client.run(version, "tag-projector", on_error="return").items():
+        try:
+            self.count: int = max(1, self._threads())
+            asked = _started(client.run, version, "tag-projector", on_error="return")
+            versions = asked.result(_LOST_WORKERS_SECONDS)
+        except OSError as error:
+            raise self._silent() from error
+        for worker, found in versions.items():
             if found != own:
                 cause = f"the worker at {worker} does not have tag-projector {own}"
                 raise InputError(cause, "Install the same release on every worker")
+
+    def _threads(self) -> int:
+        return sum(_started(self._client.nthreads).result(_ANSWER_SECONDS).values())
 
     def _no_workers(self) -> InputError:
         cause = f"the cluster at {self._address} has no workers"
         return InputError(cause, f"Start some with 'dask worker {self._address}'")
 
+    def _silent(self) -> InputError:
+        cause = f"the cluster at {self._address} has stopped answering"
+        return InputError(cause, "Start it again, and repeat the command")
+
     def close(self) -> None:
         """Disconnect; the cluster goes on running."""
         self._parcel = None
-        self._client.close(timeout=_CONNECT_SECONDS)
+        with suppress(TimeoutError):
+            _started(self._client.close, timeout=_CONNECT_SECONDS).result(_ANSWER_SECONDS)
 
     def __enter__(self) -> Self:
         return self
@@ -93,16 +126,21 @@ class Cluster:
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._client.submit(function, *arguments, key=f"projector-{uuid.uuid4().hex}")
 
+    def _problem(self) -> InputError | None:
+        """What keeps the cluster from working at present, if anything."""
+        try:
+            return None if self._threads() else self._no_workers()
+        except OSError:
+            return self._silent()
+
     def _result(self, future: Any) -> Any:
-        last_worker_seen = time.monotonic()
-        while True:
-            try:
-                return pickle.loads(future.result(timeout=5))
-            except TimeoutError:
-                if self._client.status == "running" and self._client.nthreads():
-                    last_worker_seen = time.monotonic()
-                elif time.monotonic() - last_worker_seen > _LOST_WORKERS_SECONDS:
-                    raise self._no_workers() from None
+        answer, last_well = _started(future.result), time.monotonic()
+        while not wait([answer], _POLL_SECONDS).done:
+            if not (problem := self._problem()):
+                last_well = time.monotonic()
+            elif time.monotonic() - last_well > _LOST_WORKERS_SECONDS:
+                raise problem
+        return pickle.loads(answer.result())
 
     def map(
         self, function: Callable[[Shared, Batch], Result], shared: Shared, batches: Iterable[Batch]

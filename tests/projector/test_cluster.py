@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import operator
 import os
 import shutil
 import signal
@@ -37,10 +38,10 @@ def worker(folder, address):
     )
 
 
-@pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
-    with started(folder, "scheduler", "--port", "0", "--scheduler-file", "scheduler.json"):
+@contextlib.contextmanager
+def scheduler_with_worker(folder):
+    arguments = "scheduler", "--port", "0", "--scheduler-file", "scheduler.json"
+    with started(folder, *arguments) as scheduler:
         deadline = time.monotonic() + 60
         while True:
             try:
@@ -50,7 +51,13 @@ def address(tmp_path_factory):
                 assert time.monotonic() < deadline, "the scheduler did not start"
                 time.sleep(0.1)
         with worker(folder, address):
-            yield address
+            yield scheduler, address
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    with scheduler_with_worker(tmp_path_factory.mktemp("cluster")) as (_, address):
+        yield address
 
 
 @pytest.fixture
@@ -121,3 +128,16 @@ def test_an_unreachable_scheduler_is_named():
         ours.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             Cluster(f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a signal freezes the scheduler")
+def test_a_frozen_scheduler_is_given_up(tmp_path, monkeypatch):
+    with scheduler_with_worker(tmp_path) as (scheduler, address), Cluster(address) as cluster:
+        assert list(cluster.map(operator.add, 1, [2, 3])) == [3, 4]
+        scheduler.send_signal(signal.SIGSTOP)
+        for limit in ("POLL", "ANSWER", "LOST_WORKERS"):
+            monkeypatch.setattr(f"projector.cluster._{limit}_SECONDS", 0.2)
+        with pytest.raises(InputError, match="stopped answering"):
+            list(cluster.map(operator.add, 1, [2, 3]))
+        with pytest.raises(InputError, match="no Dask scheduler answers"):
+            Cluster(address)
