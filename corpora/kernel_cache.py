@@ -5,12 +5,14 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.extending import _Intrinsic
 
 
 def _private_cache_folder() -> str:
@@ -25,13 +27,23 @@ def _private_cache_folder() -> str:
     return tempfile.mkdtemp(prefix="tag-projector-kernels-")
 
 
+@cache
+def _file_digest(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
+
+
 def _fingerprint(function: Callable[..., Any]) -> str:
-    """A digest of the constants and the other kernels that get compiled into a function."""
+    """A digest of the constants, tables, intrinsics and kernels compiled into a function."""
     code = function.__code__
     digest = hashlib.sha256(code.co_code)
     for value in (*code.co_consts, *map(function.__globals__.get, code.co_names)):
         if isinstance(value, int | float | tuple | np.generic):
             digest.update(repr(value).encode())
+        elif isinstance(value, np.ndarray):
+            digest.update(value.tobytes())
+        elif isinstance(value, _Intrinsic):
+            digest.update(_file_digest(value._defn.__code__.co_filename))
+            digest.update(repr([c.cell_contents for c in value._defn.__closure__ or ()]).encode())
         elif isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func is not function:
             digest.update(_fingerprint(value.py_func).encode())
     return digest.hexdigest()

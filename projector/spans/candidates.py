@@ -31,6 +31,8 @@ from projector.spans.features import (
 
 _MAX_EDGES = 40
 _LEAST_PULL = 0.08
+_NEAR = 3
+"""How far a free token may stand from one with a pull, and still be an edge."""
 _ROWS_AT_ONCE = 1 << 15
 
 
@@ -62,12 +64,12 @@ def _find_edges(target: Side, base: int, length: int, clues: Array, edges: Array
         for token in range(length):
             if pull(clues, token) > floor:
                 first, last = min(first, token), token
-        for token in range(max(0, first - 3), min(length, last + 4)):
+        for token in range(max(0, first - _NEAR), min(length, last + _NEAR + 1)):
             word = target.tokens[base + token]
             wanted = pull(clues, token) > floor
             free = unclaimed(clues, token) > 0.4 or target.traits[word, CAPITAL] > 0
             if not wanted and free and target.traits[word, FUNCTION] < 0.9:
-                for near in range(max(0, token - 3), min(length, token + 4)):
+                for near in range(max(0, token - _NEAR), min(length, token + _NEAR + 1)):
                     wanted |= pull(clues, near) > floor + 0.1 * abs(near - token)
             if wanted:
                 edges[count] = token

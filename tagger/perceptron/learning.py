@@ -127,6 +127,7 @@ def _update(
             for lane in range(0, values.shape[1], LANES):
                 store(values, row, lane, load(values, row, lane) + load(work.change, 0, lane))
                 store(lags, row, lane, load(lags, row, lane) + load(work.change, 1, lane))
+    # Row 0 stands for every feature without weights, and must be zero again.
     for lane in range(0, values.shape[1], LANES):
         store(values, 0, lane, fill(0.0))
         store(lags, 0, lane, fill(0.0))

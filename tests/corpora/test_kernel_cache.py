@@ -17,12 +17,17 @@ def advance(number):
 print(advance(1), "cached" if advance.stats.cache_hits else "compiled")
 """
 INNER = """
+import numpy as np
 from corpora.kernels import bare_kernel
+from corpora.lanes import filler, total
+
+TABLE, fill = np.array([{table}]), filler({lanes})
 
 @bare_kernel
 def step(number):
-    return number + {}
+    return number + {constant} + TABLE[0] + int(total(fill(1.0)))
 """
+FIRST = {"constant": 0, "table": 0, "lanes": 1}
 
 
 @pytest.fixture
@@ -32,7 +37,7 @@ def start(tmp_path):
     for folder in (installed, temporary):
         folder.mkdir()
     (installed / "outer.py").write_text(KERNEL)
-    (installed / "inner.py").write_text(INNER.format(1))
+    (installed / "inner.py").write_text(INNER.format(**FIRST))
     environment = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA_", "XDG_"))}
     environment |= {"HOME": str(tmp_path / "home"), "TMPDIR": str(temporary)}
     command = [sys.executable, "-B", str(installed / "outer.py")]
@@ -50,7 +55,8 @@ def test_a_read_only_installation_gets_a_cache(start, tmp_path, place):
     assert {path.relative_to(tmp_path).parts[0] for path in tmp_path.rglob("*.nbc")} == {place}
 
 
-def test_a_change_in_a_called_kernel_is_noticed(start, tmp_path):
+@pytest.mark.parametrize(("what", "result"), [("constant", 6), ("table", 6), ("lanes", 5)])
+def test_a_change_in_a_called_kernel_is_noticed(start, tmp_path, what, result):
     assert start() == "2 compiled"
-    (tmp_path / "installed" / "inner.py").write_text(INNER.format(10))
-    assert start() == "11 compiled"
+    (tmp_path / "installed" / "inner.py").write_text(INNER.format(**FIRST | {what: 4}))
+    assert start() == f"{result} compiled"
