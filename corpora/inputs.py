@@ -18,6 +18,7 @@ import numpy as np
 
 from corpora.errors import FilePath, InputError, display_name
 from corpora.limits import MAX_LINE_BYTES
+from corpora.progress import Advance, input_bytes
 
 log = logging.getLogger(__name__)
 
@@ -57,14 +58,16 @@ class Block(NamedTuple):
 class _Replayed(io.RawIOBase):
     """A stream whose first bytes were read already; pipes cannot be rewound."""
 
-    def __init__(self, head: bytes, rest: IO[bytes]) -> None:
-        self._head, self._rest = io.BytesIO(head), rest
+    def __init__(self, head: bytes, rest: IO[bytes], advance: Advance) -> None:
+        self._head, self._rest, self._advance = io.BytesIO(head), rest, advance
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        return self._head.readinto(buffer) or self._rest.readinto(buffer)  # type: ignore[attr-defined]
+        count: int = self._head.readinto(buffer) or self._rest.readinto(buffer)  # type: ignore[attr-defined]
+        self._advance(count)
+        return count
 
 
 def _compression_of(head: bytes) -> str | None:
@@ -97,7 +100,8 @@ def open_binary(path: FilePath) -> Iterator[IO[bytes]]:
             head = file.read(10)
         except OSError as error:
             raise unreadable(path, error) from error
-        stream: IO[bytes] = io.BufferedReader(_Replayed(head, file))
+        advance = stack.enter_context(input_bytes.reading(path))
+        stream: IO[bytes] = io.BufferedReader(_Replayed(head, file, advance))
         if compression := _compression_of(head):
             from xopen import xopen
 

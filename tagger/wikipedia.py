@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from corpora.errors import FilePath, InputError
 from corpora.inputs import read_chunks
-from corpora.progress import track
+from corpora.progress import input_bytes, track
 from corpora.splitting import split_text
 from corpora.vocabulary import word_key
 from tagger.gazetteers import Gazetteer, Phrase
@@ -162,7 +162,7 @@ def read_wikipedia(
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="\n") as redirects,
         track("Reading Wikipedia", unit="pages") as advance,
     ):
-        for path in dumps:
+        for path in input_bytes.in_turn(dumps):
             namespaces: dict[str, str] = {}
             labeller = None
             for page in _articles(path, namespaces):

@@ -1,18 +1,19 @@
 """Notes, warnings and progress on standard error: bars on a terminal, plain lines in a log."""
 
 import logging
+import math
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba.core import event
 
 from corpora.errors import as_text
-from corpora.progress import Advance, set_display
+from corpora.progress import Advance, input_bytes, set_display
 
 _PACKAGES = ("corpora", "tagger", "alignments", "projector")
 _SECONDS_BETWEEN_LINES = 15
@@ -40,31 +41,52 @@ class _CompilingNote(event.Listener):
         pass
 
 
+class _Moment(NamedTuple):
+    seconds: float
+    done: float
+    bytes_read: float
+
+
 class _Meter:
     """Amount done, rate and time left."""
 
     def __init__(self, total: float | None, unit: str) -> None:
         self.total, self.unit = total, unit
         self.done = 0.0
-        self.started = time.monotonic()
+        self.expected = total
+        self._first: _Moment | None = None
+        self._rate = 0.0
+
+    def advance(self, amount: float) -> None:
+        self.done += amount
+        now = _Moment(time.monotonic(), self.done, input_bytes.read)
+        # The first step also waits for compiling and for earlier stages, so rates start after it.
+        first = self._first = self._first or now
+        if now.seconds > first.seconds:
+            self._rate = (now.done - first.done) / (now.seconds - first.seconds)
+        if not self.total and now.bytes_read > first.bytes_read:
+            per_byte = (now.done - first.done) / (now.bytes_read - first.bytes_read)
+            left = per_byte * max(0, input_bytes.unread)
+            self.expected = self.done + left if math.isfinite(left) else None
 
     def __str__(self) -> str:
-        rate = self.done / max(time.monotonic() - self.started, 1e-3)
         of_total = f" of {self.total:,.0f}" if self.total else ""
-        text = f"{self.done:,.0f}{of_total} {self.unit}, {rate:,.{0 if rate > 20 else 1}f}/s"
-        if self.total and rate:
-            text += f", {timedelta(seconds=round(max(0, self.total - self.done) / rate))} left"
+        text = f"{self.done:,.0f}{of_total} {self.unit}"
+        if rate := self._rate:
+            text += f", {rate:,.0f}/s" if rate > 20 else f", {rate:.2g}/s"
+            if expected := self.expected:
+                text += f", {timedelta(seconds=round(max(0, expected - self.done) / rate))} left"
         return text
 
 
 @contextmanager
 def _lines(description: str, total: float | None, unit: str) -> Iterator[Advance]:
     meter = _Meter(total, unit)
-    last_line = meter.started
+    last_line = time.monotonic()
 
     def advance(amount: float) -> None:
         nonlocal last_line
-        meter.done += amount
+        meter.advance(amount)
         if time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()
             log.info("%s: %s", description, meter)
@@ -97,8 +119,8 @@ class _Bars:
             task = self._progress.add_task(description, total=total, meter=meter)
 
         def advance(amount: float) -> None:
-            meter.done += amount
-            self._progress.advance(task, amount)
+            meter.advance(amount)
+            self._progress.update(task, completed=meter.done, total=meter.expected)
 
         try:
             yield advance

@@ -39,12 +39,14 @@ def build_command(
     from corpora import read_batches
     from corpora.labels import renamed
     from corpora.outputs import check_output
+    from corpora.progress import input_bytes
     from projector.backoff import Backoff, check_database
 
     check_output(out, corpora)
     check_database(out)
     labels = label_map(mapping)
-    batches = (b for path in corpora for b in read_batches(path, reading, tags="required"))
+    paths = input_bytes.in_turn(corpora)
+    batches = (b for path in paths for b in read_batches(path, reading, tags="required"))
     counts = Backoff.count(renamed(batches, labels), jobs=workers)
     action = "Added to the counts in" if os.path.exists(out) else "Made"
     counts.add_to(out)

@@ -56,6 +56,7 @@ def clusters_command(
 
     check_output(out, [*(texts or []), vectors])
     from corpora import read_batches
+    from corpora.progress import input_bytes
     from corpora.splitting import read_raw
     from tagger.clusters import cluster_vectors, induce_clusters
     from tagger.lexicons import write_lexicon
@@ -70,12 +71,12 @@ def clusters_command(
             raise InputError(cause, "Leave them out")
         lexicon = cluster_vectors(vectors, classes, seed=seed, encoding=reading.encoding)
     elif texts:
-        streams = [
+        streams = (
             read_raw(path, encoding=reading.encoding)
             if raw
             else read_batches(path, reading, tags="ignored")
-            for path in texts
-        ]
+            for path in input_bytes.in_turn(texts)
+        )
         batches = (batch for stream in streams for batch in stream)
         lexicon = induce_clusters(
             batches, method, classes, min_count=min_count, seed=seed, jobs=jobs
