@@ -264,18 +264,6 @@ def test_the_commands(cli, demo_data, tmp_path):
     assert "[Norvik]" in why["neighbours"][0]["text"]
 
 
-def test_the_first_format_still_gives_its_tags():
-    spans = load(STORED).tag(TEXT, confidence=True).spans
-    assert spans.triples() == [
-        (0, 2, "PER"),
-        (3, 5, "LOC"),
-        (8, 9, "PER"),
-        (10, 11, "PER"),
-        (13, 14, "LOC"),
-    ]
-    assert spans.confidence == pytest.approx([1.0, 1.0, 1.0, 0.8, 1.0], abs=1e-3)
-
-
 @pytest.mark.kernels
 @pytest.mark.parametrize("name", ["memory-1.model", "voting-1.model"])
 def test_damaged_content_is_refused_or_harmless(tmp_path, name):

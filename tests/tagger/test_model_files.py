@@ -25,8 +25,16 @@ TEXT = Corpus.from_tokens(
 ODD_VALUES = [None, -1, 0, 3, 2**70, 1e308, True, "", "bio", "plain", "\0", [], [0], [[]], {}]
 
 
-def test_the_first_format_still_gives_its_tags():
-    spans = load(STORED).tag(TEXT, confidence=True).spans
+@pytest.mark.parametrize(
+    ("name", "confidence"),
+    [
+        ("perceptron-1.model", [0.653, 0.655, 0.637, 0.312, 0.69]),
+        ("memory-1.model", [1.0, 1.0, 1.0, 0.8, 1.0]),
+        ("voting-1.model", [1.0, 1.0, 1.0, 0.667, 1.0]),
+    ],
+)
+def test_a_stored_model_still_gives_its_tags(name, confidence):
+    spans = load(STORED.with_name(name)).tag(TEXT, confidence=True).spans
     assert spans.triples() == [
         (0, 2, "PER"),
         (3, 5, "LOC"),
@@ -34,7 +42,7 @@ def test_the_first_format_still_gives_its_tags():
         (10, 11, "PER"),
         (13, 14, "LOC"),
     ]
-    assert spans.confidence == pytest.approx([0.653, 0.655, 0.637, 0.312, 0.69], abs=1e-3)
+    assert spans.confidence == pytest.approx(confidence, abs=1e-3)
 
 
 def test_a_newer_format_is_named(tmp_path):

@@ -1,7 +1,6 @@
 """Taggings and taggers that vote as one."""
 
 import pickle
-from pathlib import Path
 
 import pytest
 
@@ -9,9 +8,6 @@ from corpora import Corpus, InputError, read_corpus
 from corpora.batches import rebatch
 from corpora.schemes import tag_lists
 from tagger import Settings, VotingTagger, combine, load, tag_batches, train
-from tests.tagger.test_model_files import TEXT
-
-STORED = Path(__file__).parents[1] / "stored"
 
 
 def tagging(tags):
@@ -76,15 +72,3 @@ def test_models_vote_as_their_outputs_do(cli, demo_data, tmp_path):
     for mixed in ([models[0], outputs[0]], [outputs[0], models[0]], [outputs[0], corpus.path]):
         assert cli("combine", *mixed, "-o", tmp_path / "no").status == 2
     assert not (tmp_path / "no").exists()
-
-
-def test_the_first_format_still_gives_its_tags():
-    spans = load(STORED / "voting-1.model").tag(TEXT, confidence=True).spans
-    assert spans.triples() == [
-        (0, 2, "PER"),
-        (3, 5, "LOC"),
-        (8, 9, "PER"),
-        (10, 11, "PER"),
-        (13, 14, "LOC"),
-    ]
-    assert spans.confidence == pytest.approx([1.0, 1.0, 1.0, 0.667, 1.0], abs=1e-3)
