@@ -20,6 +20,7 @@ from corpora.formats.base import Tags
 from corpora.inputs import check_one_pipe
 from corpora.labels import warn_of_unknown_labels
 from corpora.options import ReadOptions
+from corpora.progress import track
 from corpora.spool import Spool
 from corpora.untokenised import SPLIT_FIRST
 from corpora.workers import Workers, read_ahead
@@ -98,15 +99,20 @@ def _aligned(
     """The items with links for the sources that `extra` numbers."""
     with Spool[_Item]() as spool:
         watches = {number: DriftWatch() for number in extra}
+        sentences = 0
         for item in items:
             spool.append(item)
+            sentences += len(item[0][0])
             for number, watch in watches.items():
                 watch.look(item[0][number + 1], item[0][0])
         aligners = {}
         for number, more in extra.items():
             pairs = ((corpora[number + 1], corpora[0]) for corpora, _ in spool.read())
             aligners[number] = train_aligner(itertools.chain(pairs, more), jobs=workers)
-        yield from workers.map(_align_batch, aligners, spool.read())
+        with track("Aligning", sentences) as advance:
+            for item in workers.map(_align_batch, aligners, spool.read()):
+                advance(len(item[0][0]))
+                yield item
 
 
 def _renamed(
