@@ -17,6 +17,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from corpora.errors import FilePath, InputError, display_name
+from corpora.kernels import Array, bare_kernel
 from corpora.limits import MAX_LINE_BYTES
 from corpora.progress import Advance, input_bytes
 
@@ -191,9 +192,17 @@ def _whole_lines(chunks: Iterator[bytes], path: FilePath) -> Iterator[Block]:
         yield Block(rest.rstrip(b"\r") + b"\n", line)
 
 
+@bare_kernel
+def _count_line_feeds(data: Array) -> int:
+    count = np.int32(0)  # narrow sums fill the processor's vectors better
+    for position in range(len(data)):
+        count = np.int32(count + (data[position] == 10))
+    return int(count)
+
+
 def count_lines(data: bytes) -> int:
-    """The number of line feeds; several times faster than `bytes.count` on short lines."""
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == 10))
+    """The number of line feeds in a block; many times faster than `bytes.count` on short lines."""
+    return _count_line_feeds(np.frombuffer(data, np.uint8))
 
 
 def _refuse_binary(block: Block, path: FilePath) -> None:

@@ -40,17 +40,22 @@ def copy_bytes(source: Array, start: int, end: int, out: Array, position: int) -
 
 
 @inner_kernel
+def _tail(data: Array, start: Any, length: int) -> np.uint64:
+    """The last eight bytes of a string that has more, and else 0."""
+    # Up to 16 bytes need no branch, which would often be mispredicted.
+    return load_word(data, start + max(length - 8, 0)) * np.uint64(length > 8)
+
+
+@inner_kernel
 def hash_bytes(data: Array, start: Any, length: int) -> tuple[np.uint64, np.uint64]:
     """A string's first eight bytes, and a hash code of 32 bits."""
     head = load_word(data, start) & _LOW_BYTES[min(length, 8)]
-    # Up to 16 bytes need no branch, which would often be mispredicted.
-    tail = load_word(data, start + max(length - 8, 0)) * np.uint64(length > 8)
     code = head * _MIX
     offset = 8
     while offset < length - 8:
         code = ((code >> np.uint64(29)) ^ code ^ load_word(data, start + offset)) * _MIX
         offset += 8
-    code = ((code >> np.uint64(29)) ^ code ^ tail) * _MIX
+    code = ((code >> np.uint64(29)) ^ code ^ _tail(data, start, length)) * _MIX
     return head, (code ^ (code >> np.uint64(32))) * _MIX >> np.uint64(32)
 
 
@@ -68,35 +73,37 @@ def same_tails(data: Array, start: Any, other: Array, other_start: int, length: 
 
 @bare_kernel
 def _assign_ids(
-    data: Array, starts: Array, ends: Array, table: Array, ids: Array, firsts: Array
+    data: Array, starts: Array, ends: Array, table: Array, known: Array, ids: Array, firsts: Array
 ) -> int:
-    """Open addressing. A slot holds a type's first eight bytes, then its length and id + 1.
+    """Open addressing. A slot holds 0 or a row of `known`: a type's head, tail and length + 1.
 
+    Frequent words come early, so their rows share the processor's cache.
     Returns the number of types, or -1 if the table is too small.
     """
     mask = np.uint64(len(table) - 1)
-    types = 0
+    types = known[0, 0] = known[0, 1] = known[0, 2] = 0
     for piece in range(len(starts)):
         start = np.int64(starts[piece])
         length = ends[piece] - start
         head, code = hash_bytes(data, start, length)
+        tail, size = _tail(data, start, length), np.uint64(length + 1)
         slot = code & mask
         while True:
-            entry = np.int64(table[slot, 1])
-            if entry == 0:
+            row = table[slot]
+            alike = (known[row, 0] ^ head) | (known[row, 1] ^ tail) | (known[row, 2] ^ size) == 0
+            if alike and (
+                length <= 16 or same_tails(data, start, data, starts[firsts[row - 1]], length)
+            ):
+                ids[piece] = row - 1
+                break
+            if row == 0:
                 if 2 * types > len(table):
                     return -1
-                table[slot, 0] = head
-                table[slot, 1] = (length << 32) | (types + 1)
-                firsts[types] = piece
-                ids[piece] = types
+                firsts[types], ids[piece] = piece, types
                 types += 1
+                table[slot] = types
+                known[types, 0], known[types, 1], known[types, 2] = head, tail, size
                 break
-            if table[slot, 0] == head and entry >> 32 == length:
-                known = (entry & 0xFFFFFFFF) - 1
-                if length <= 8 or same_tails(data, start, data, starts[firsts[known]], length):
-                    ids[piece] = known
-                    break
             slot = (slot + np.uint64(1)) & mask
     return types
 
@@ -196,13 +203,12 @@ def intern(data: Array, starts: Array, ends: Array, repeats: int = 16) -> tuple[
     ids = np.empty(len(starts), np.int32)
     firsts = np.empty(len(starts), np.int32)
     slots = 1 << max(6, (2 * len(starts) // repeats).bit_length())
-    while (types := _assign_ids(data, starts, ends, _table(slots), ids, firsts)) < 0:
+    while True:
+        table = np.zeros(slots, np.uint32)
+        known = np.empty((min(len(starts), slots // 2 + 1) + 1, 3), np.uint64)
+        if (types := _assign_ids(data, starts, ends, table, known, ids, firsts)) >= 0:
+            return Vocabulary.gather(data, starts[firsts[:types]], ends[firsts[:types]]), ids
         slots *= 4
-    return Vocabulary.gather(data, starts[firsts[:types]], ends[firsts[:types]]), ids
-
-
-def _table(slots: int) -> Array:
-    return np.zeros((slots, 2), np.uint64)
 
 
 def intern_words(words: Iterable[str]) -> tuple[Vocabulary, Array]:

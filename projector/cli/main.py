@@ -52,9 +52,10 @@ def _keep_freed_memory() -> None:
         import ctypes
 
         if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
-            trim_threshold, mmap_threshold = -1, -3
+            trim_threshold, mmap_threshold, arena_max = -1, -3, -8
             set_option(trim_threshold, 128 << 20)
             set_option(mmap_threshold, 32 << 20)
+            set_option(arena_max, 1)  # what one thread frees, the others can use
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from corpora.formats.column_writer import render_columns
 from corpora.formats.layout import split_row
 from corpora.formats.rows import group_rows, split_rows
 from corpora.formats.text import blanks_of, parse_text, render_text
-from corpora.inputs import Block
+from corpora.inputs import Block, count_lines
 from corpora.string_index import Pieces, Slicer, StringIndex
 from corpora.vocabulary import (
     Vocabulary,
@@ -49,11 +49,17 @@ def test_parsing_text(lines):
 
 @given(st.lists(WORDS, max_size=40), st.sampled_from([0, 500]))
 def test_interning(words, more):
-    words = [*words, *map(str, range(more)), *words]
+    alike_at_the_ends = [f"{'a' * 8}{number}{'z' * 8}" for number in range(more)]
+    words = [*words, *map(str, range(more)), *alike_at_the_ends * 2, *words]
     pieces = Vocabulary.of(words)
     vocabulary, ids = intern(pieces.data, pieces.offsets[:-1], pieces.offsets[1:] - 1)
     assert vocabulary.words == list(dict.fromkeys(words))
     assert [vocabulary.words[number] for number in ids] == words
+
+
+@given(st.lists(st.sampled_from([b"\n", b"a", b"\x8a", b"\n" * 300])).map(b"".join))
+def test_counting_lines(data):
+    assert count_lines(data) == data.count(b"\n")
 
 
 @given(st.lists(st.lists(WORDS, unique=True, max_size=6), min_size=1, max_size=3))
