@@ -21,7 +21,7 @@ from projector.checking.findings import FileSummary, Findings
 from projector.checking.kinds import KINDS, detect_kind
 from projector.checking.mending import Copies, Result, read_mending
 from projector.checking.pairs import Text, check_translation, common_batches
-from projector.source_files import SourceFiles
+from projector.source_files import SourceFiles, paths_of
 
 
 class _File(NamedTuple):
@@ -212,7 +212,9 @@ def check_files(
         check_choice("kind of file", kind, KINDS)
     if sources and target is None:
         raise InputError("there are sources, but no target", "Name the target text first")
-    with tempfile.TemporaryDirectory() as folder, track("Checking", unit="files") as advance:
+    paths = list(paths)
+    total = len(paths) + sum(path is not None for path in paths_of(sources))
+    with tempfile.TemporaryDirectory() as folder, track("Checking", total, "files") as advance:
         checker = _Checker(folder, reading or ReadOptions())
         targets = [] if target is None else checker.add(target, "text", "ignored").texts
         for source in sources:

@@ -69,3 +69,10 @@ def test_a_command_says_the_time_left(cli, write, monkeypatch):
     tags = write("tags.conll", "Anna B-PER\nsingt O\n\n" * 200_000)
     result = cli("backoff", "build", tags, "-o", tags.with_suffix(".db"), "--jobs", 1)
     assert re.search(r"Counting labels: 65,536 sentences, [\d,]+/s, 0:\d\d:\d\d left", result.err)
+
+
+def test_check_counts_the_files_still_to_come(cli, write, monkeypatch):
+    seconds = itertools.count(step=20)
+    monkeypatch.setattr(terminal, "time", SimpleNamespace(monotonic=lambda: next(seconds)))
+    result = cli("check", *(write(f"{name}.conll", "Anna B-PER\n") for name in "abc"))
+    assert re.search(r"Checking: 2 of 3 files, .*, 0:01:00 left", result.err)
